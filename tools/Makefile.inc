@@ -10,15 +10,15 @@ libfiles_la_CPPFLAGS = $(AM_CPPFLAGS) $(ZLIB_CFLAGS)
 libfiles_la_LIBADD = $(ZLIB_LIBS) -lm
 
 # The hicond command.
-command_sources = tools/main.c common/replacement.c \
-	tools/matrix/factor.c tools/matrix/inverse.c tools/matrix/saved.c tools/matrix/saved.h \
+command_sources = tools/main.c common/replacement.c common/text.h \
 	tools/command/command.h tools/command/flags.c \
-	tools/command/help.c tools/command/help.h \
 	tools/command/message.c tools/command/message.h \
 	tools/command/output.c tools/command/output.h \
 	tools/command/progress.c tools/command/progress.h \
 	tools/command/report.c tools/command/report.h tools/command/report_solver.c \
 	tools/matrix/commands.h tools/matrix/info.c tools/matrix/schur.c tools/matrix/solve.c \
+	tools/matrix/factor.c tools/matrix/inverse.c tools/matrix/saved.c tools/matrix/saved.h \
+	tools/matrix/kernel.c tools/matrix/kernel.h \
 	tools/matrix/inputs.c tools/matrix/inputs.h tools/matrix/results.c tools/matrix/results.h
 command_cflags =
 command_libs =

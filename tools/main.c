@@ -1,9 +1,9 @@
 /* The hicond command: finds the subcommand, and runs it with a solver that has its options. */
 #include "common/gpu_files.h"
-#include "tools/command/help.h"
 #include "tools/command/message.h"
 #include "tools/command/output.h"
 #include "tools/command/progress.h"
+#include "tools/help/help.h"
 #include "tools/matrix/commands.h"
 #include "tools/mesh/commands.h"
 

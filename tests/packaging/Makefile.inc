@@ -1,6 +1,5 @@
 # Tests of what a new user meets first.
-packaging_tests = tests/packaging/command.sh tests/packaging/pages.sh \
-	tests/packaging/release.sh tests/python/run.sh
+packaging_tests = tests/packaging/pages.sh tests/packaging/release.sh tests/python/run.sh
 TESTS += $(packaging_tests)
 EXTRA_DIST += $(packaging_tests) tests/packaging/CMakeLists.txt tests/packaging/installed.bash \
 	tests/packaging/module.f90 tests/python/conftest.py tests/python/problems.py \

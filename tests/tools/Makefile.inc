@@ -11,8 +11,8 @@ tests_tools_boeing_LDADD = $(reader_test_libs)
 tests_tools_table_LDADD = $(reader_test_libs)
 tests_tools_public_formats_LDADD = $(reader_test_libs)
 
-tool_test_scripts = tests/tools/command.sh tests/tools/install.sh tests/tools/manual.sh \
-	tests/tools/public_matrices.sh
+tool_test_scripts = tests/tools/command.sh tests/tools/help.sh tests/tools/install.sh \
+	tests/tools/manual.sh tests/tools/plot.sh tests/tools/public_matrices.sh
 TESTS += $(tool_test_scripts)
 EXTRA_DIST += $(tool_test_scripts) tests/tools/installed.c tests/tools/installed_fem.c \
 	tests/tools/shell.sh

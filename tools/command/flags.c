@@ -1,4 +1,4 @@
-#include "tools/command/help.h"
+#include "tools/command/command.h"
 #include "tools/command/message.h"
 #include "tools/help/suggest.h"
 

@@ -1,5 +1,5 @@
-command_sources += tools/help/complete.c tools/help/manual.c tools/help/suggest.c \
-	tools/help/suggest.h
+command_sources += tools/help/complete.c tools/help/help.c tools/help/help.h \
+	tools/help/manual.c tools/help/suggest.c tools/help/suggest.h
 
 man1_MANS = tools/hicond.1
 CLEANFILES += tools/hicond.1

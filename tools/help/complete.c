@@ -1,5 +1,5 @@
 /* hicond --complete WORD...: what the scripts of bash, zsh and fish ask. */
-#include "tools/command/help.h"
+#include "tools/help/help.h"
 
 #include <string.h>
 

@@ -1,5 +1,5 @@
 /* hicond --manual: the manual page, in roff. */
-#include "tools/command/help.h"
+#include "tools/help/help.h"
 
 #include <ctype.h>
 

@@ -5,6 +5,5 @@ command_sources += tools/mesh/commands.h tools/mesh/describe.c tools/mesh/heat.c
 	tools/mesh/poisson.c tools/mesh/series.c tools/mesh/series.h tools/mesh/stability.c \
 	tools/mesh/stability.h tools/mesh/summary.c tools/mesh/summary.h tools/mesh/terms.c \
 	tools/mesh/terms.h
-command_sources += common/text.h tools/matrix/kernel.c tools/matrix/kernel.h
 command_cflags += $(ZLIB_CFLAGS)
 command_libs += libfem.la

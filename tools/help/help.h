@@ -17,14 +17,4 @@ void print_manual(const command *const *commands);
  * should offer file names instead. */
 int print_completions(const command *const *commands, int count, char **words);
 
-/* Solver option `number` as a flag; its name is NULL past the end. */
-flag option_flag(int number);
-/* Flag `number` of all that a subcommand takes: its own, the common ones, then the solver's
- * options, of which its own may hide some. The name is NULL past the end. */
-flag any_flag(const command *subcommand, int number);
-/* The first of those with that name; the name is NULL if there is none. */
-flag flag_named(const command *subcommand, const char *name);
-/* Whether a flag's value is one of a list "a|b|c". */
-bool is_choice(flag entry);
-
 #endif

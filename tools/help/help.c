@@ -1,4 +1,4 @@
-#include "tools/command/help.h"
+#include "tools/help/help.h"
 
 #include "tools/command/message.h"
 #include "tools/help/suggest.h"
@@ -53,8 +53,7 @@ static void print_solver_options(FILE *stream, const flag *own)
     const hicond_description *option;
     for (int k = 0; (option = hicond_describe_option(k)); k++)
         if (!find_flag(own, option->name))
-            print_flag(stream, (flag){option->name, option->values, option->help},
-                       option->default_value);
+            print_flag(stream, option_flag(k), option->default_value);
     fputs("\nExit status: 0 solved; 1 a numerical failure (singular, inaccurate);\n"
           "2 bad usage or a bad file; 3 out of memory or disk.\n",
           stream);
