@@ -4,6 +4,7 @@
 
 #include <stdarg.h>
 #include <stdio.h>
+#include <string.h>
 
 static void print_message(const char *prefix, const char *format, va_list arguments)
 {
@@ -28,6 +29,11 @@ void warning(const char *format, ...)
     va_start(arguments, format);
     print_message("hicond: warning: ", format, arguments);
     va_end(arguments);
+}
+
+const char *shown_name(const char *path)
+{
+    return strcmp(path, "-") == 0 ? "standard input" : path;
 }
 
 int out_of_memory(void)

@@ -15,6 +15,8 @@ enum {
 int complain(int code, const char *format, ...) __attribute__((format(printf, 2, 3)));
 /* Prints "hicond: warning: ...". */
 void warning(const char *format, ...) __attribute__((format(printf, 1, 2)));
+/* What messages and reports call an input file. */
+const char *shown_name(const char *path);
 /* Says that memory ran out, and returns the code for that. */
 int out_of_memory(void);
 

@@ -13,11 +13,6 @@
 
 enum { MOST_EMPTY_ROWS = 10000, MOST_EMPTY_COLUMNS = 64 };
 
-static const char *shown_name(const char *path)
-{
-    return strcmp(path, "-") == 0 ? "standard input" : path;
-}
-
 static int claim_standard_input(const char *path)
 {
     static bool taken;

@@ -106,6 +106,6 @@ int open_mesh(const char *operand, hicond_mesh **mesh)
     int code = fem_checked(hicond_mesh_read(operand, mesh));
     const char *notice;
     for (int k = 0; (notice = hicond_mesh_notice(*mesh, k)); k++)
-        warning("%s: %s", strcmp(operand, "-") == 0 ? "standard input" : operand, notice);
+        warning("%s: %s", shown_name(operand), notice);
     return code;
 }

@@ -56,8 +56,7 @@ void report_mesh(report *r, const model *m)
     char refined[40] = "";
     if (m->levels > 0)
         snprintf(refined, sizeof refined, ", refined to level %d", (int)m->levels);
-    report_line(r, "mesh", "%s (%dD)%s, ready in %s",
-                strcmp(operand, "-") == 0 ? "standard input" : operand,
+    report_line(r, "mesh", "%s (%dD)%s, ready in %s", shown_name(operand),
                 hicond_mesh_dimension(m->mesh), refined, seconds_text(m->read_seconds).text);
     report_text(r, "file", operand);
     report_number(r, "dimension", hicond_mesh_dimension(m->mesh));
