@@ -146,6 +146,21 @@ result_files_are_whole() {
     [[ -z $(find . -name '.hicond-*') ]]
 }
 
+two_results_need_two_files() {
+    springs
+    echo 1 >keep
+    mkdir folder
+    ln -s ../x folder/link
+    fails 2 "x and ./x are the same file" solve a.mtx --out x --null-space ./x
+    fails 2 "same file" schur a.mtx --keep keep --out x --condensed-rhs folder/link
+    fails 2 "same file" inverse-diagonal a.mtx --out x --entries folder/../x
+    [[ ! -e x ]]
+    exits 0 solve a.mtx --out x --null-space folder/x
+    holds x 3 1 1 1 1
+    holds folder/x 3 0
+    exits 0 solve a.mtx --out /dev/null --null-space /dev/null
+}
+
 a_signal_leaves_no_temporary_file() {
     mkfifo pipe
     "$hicond" solve pipe --out x &
@@ -262,7 +277,7 @@ bad_kept_unknowns() {
 for name in help_and_version bad_usage readable_report json_report right_hand_sides \
     own_right_hand_side transposed_and_conjugate empty_matrix pipes result_files_are_whole \
     a_signal_leaves_no_temporary_file too_little_memory matrices_that_cannot_be_solved warnings \
-    null_space permutation info schur bad_kept_unknowns; do
+    two_results_need_two_files null_space permutation info schur bad_kept_unknowns; do
     run_case "$name"
 done
 finish_tests

@@ -74,6 +74,24 @@ static bool same_file(const struct stat *a, const struct stat *b)
     return a->st_dev == b->st_dev && a->st_ino == b->st_ino;
 }
 
+/* Fills in the facts of the folder of a path, and returns the name within it; or NULL. */
+static const char *locate(const char *path, struct stat *folder)
+{
+    const char *slash = strrchr(path, '/'), *name = slash ? slash + 1 : path;
+    char prefix[PATH_MAX + 1];
+    snprintf(prefix, sizeof prefix, "%.*s.", (int)(name - path), path);
+    return stat(prefix, folder) == 0 ? name : NULL;
+}
+
+/* The file need not exist yet, so its folder and its name identify it. */
+static bool same_target(const struct replacement *a, const struct replacement *b)
+{
+    struct stat folders[2];
+    const char *first = locate(a->target, &folders[0]), *second = locate(b->target, &folders[1]);
+    return first && second && *first && strcmp(first, second) == 0 &&
+           same_file(&folders[0], &folders[1]);
+}
+
 /* The stream has a descriptor of its own, since closing it must not end a file without a name. */
 static int open_file(output *out)
 {
@@ -86,6 +104,10 @@ static int open_file(output *out)
     out->file = file;
     out->next = unfinished;
     unfinished = out;
+    for (const output *other = out->next; other; other = other->next)
+        if (same_target(other->file, file))
+            return complain(EXIT_BAD_INPUT, "%s and %s are the same file: give each result its own",
+                            other->path, out->path);
     int descriptor = dup(file->descriptor);
     out->stream = descriptor < 0 ? NULL : fdopen(descriptor, "w");
     if (out->stream)

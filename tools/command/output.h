@@ -18,8 +18,8 @@ typedef struct output {
     struct output *next;      /* of those that a signal must remove */
 } output;
 
-/* Does nothing for a NULL path. Refuses to replace the operand of `call`. `path` and the address
- * of `out` must last until output_close. */
+/* Does nothing for a NULL path. Refuses to replace the operand of `call`, or another open result.
+ * `path` and the address of `out` must last until output_close. */
 int output_open(output *out, const invocation *call, const char *path);
 /* With `code` 0, puts the file in place and returns how that went. Otherwise discards it, leaving
  * any older file whole, and returns `code`. A zeroed output may be closed. */

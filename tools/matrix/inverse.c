@@ -38,8 +38,6 @@ static int open_files(inverse_job *job)
     const char *keep = flag_value(call, "keep");
     if (keep && strcmp(keep, "none") != 0)
         return complain(EXIT_BAD_INPUT, "inverse-diagonal keeps no unknowns");
-    if (out && entries && strcmp(out, entries) == 0)
-        return complain(EXIT_BAD_INPUT, "--out and --entries name the same file");
     if (!out && !entries && !flag_value(call, "json"))
         out = "-";
     int code = output_open(&job->diagonal_file, call, out);
