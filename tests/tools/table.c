@@ -38,6 +38,20 @@ static void skips_headings_comments_and_row_names(void)
     CHECK(reads_as("sep=;\n1;2\n", "1 2"));
     CHECK(reads_as(",0\n0,1.5\n1,2.5\n", "1.5; 2.5"));
     CHECK(reads_as("\"\",\"x\"\n\"1\",7\n\"2\",8\n", "7; 8"));
+    CHECK(reads_as("\tload\n0\t7\n1\t8\n", "7; 8"));
+    CHECK(reads_as("\"\"\t\"x\"\n\"1\"\t7\n", "7"));
+    CHECK(reads_as("\"x\" \"y\"\n\"1\" 7 8\n\"2\" 9 10\n", "7 8; 9 10"));
+    CHECK(reads_as("\"x\",\"y\"\n\"1\",7,8\n", "7 8"));
+}
+
+static void keeps_a_first_column_of_numbers(void)
+{
+    CHECK(reads_as("\tx\ty\n\t1\t7\n", "1 7"));
+    CHECK(reads_as("\tx\ty\n1\t7\n", "1 7"));
+    CHECK(reads_as(" x\n1 7\n", "1 7"));
+    CHECK(reads_as("\"Loads\"\n\"1\",\"7\"\n", "1 7"));
+    CHECK(reads_as("\"Loads\"\n\"1,5\",7\n", "1.5 7"));
+    CHECK(reads_as("\"x\" \"y\"\n\"1\" 7\n", "1 7"));
 }
 
 static void reads_complex_numbers(void)
@@ -93,6 +107,7 @@ int main(void)
 {
     RUN(reads_any_separator);
     RUN(skips_headings_comments_and_row_names);
+    RUN(keeps_a_first_column_of_numbers);
     RUN(reads_complex_numbers);
     RUN(reads_decimal_commas_only_where_they_are_certain);
     RUN(names_the_line_and_the_cause);

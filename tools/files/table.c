@@ -170,6 +170,30 @@ static bool is_one_number(const char *line)
     return at && ends_data(*skip_blanks(at));
 }
 
+static int64_t count_cells(const table *t, const char *line)
+{
+    int64_t count = 0;
+    for (cell c; take_cell(t, &line, &c);)
+        count++;
+    return count;
+}
+
+/* R and pandas write the names of the rows under an empty heading. R's write.table gives them no
+ * heading at all, but quotes them and not the numbers. */
+static bool has_row_names(const table *t, const char *header)
+{
+    const char *row = t->data;
+    int64_t missing = count_cells(t, row) - count_cells(t, header);
+    if (strncmp(header, "\"\"", 2) == 0)
+        return header[2] == t->separator;
+    if (*header == t->separator) /* blanks and tabs may also just indent */
+        return *header == '\t' ? missing == 0 : *header != ' ';
+    if (*header != '"' || *row != '"' || missing != 1)
+        return false;
+    const char *quote = row + 1 + strspn(row + 1, "0123456789");
+    return quote[0] == '"' && quote[1] == t->separator && quote[2] != '"';
+}
+
 /* Chooses the separator from what stands outside quotes, and notes any decimal point. */
 static hicond_status choose_separator(table *t, const char *header)
 {
@@ -202,9 +226,7 @@ static hicond_status choose_separator(table *t, const char *header)
         return refuse(r, comma,
                       "the comma may be a decimal comma or separate two columns: write numbers "
                       "with a point, or separate columns with blanks");
-    /* R and pandas write the names of the rows under an empty heading. */
-    if (header && t->separator != ' ' && t->separator != '\t')
-        t->labelled = header[strncmp(header, "\"\"", 2) == 0 ? 2 : 0] == t->separator;
+    t->labelled = header && has_row_names(t, header);
     return HICOND_OK;
 }
 
