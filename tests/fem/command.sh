@@ -221,6 +221,15 @@ heat_refuses_an_unstable_step() {
     grep 'that was in step' stderr
 }
 
+# The step is unstable, so the check's own factor is the only one that could need the folder.
+the_check_of_a_step_keeps_to_the_scratch_folder() {
+    exits 0 info square:100 --threads 1 --json
+    local limit=$((($(json least_bytes) + $(json peak_bytes)) / 2))
+    local problem=(heat square:100 --threads 1 --theta 0 --dt 2e-5 --memory-limit "$limit")
+    fails 1 unstable "${problem[@]}" --scratch .
+    fails 2 'scratch.*absent' "${problem[@]}" --scratch absent
+}
+
 heat_writes_a_series() {
     mkdir results
     exits 0 heat square:2 --steps 5 --dt 0.1 --every 2 --out 'results/a&b.pvd' --json
@@ -269,7 +278,8 @@ for name in poisson_has_its_defaults refining_equals_a_finer_grid terms_go_by_gr
     reads_pipes_and_gzip names_what_is_wrong writes_vtu heat_on_the_triangle \
     heat_follows_data_that_change heat_has_its_order_with_changing_coefficients \
     heat_follows_matrices_that_change_their_form heat_refuses_an_unstable_step \
-    heat_writes_a_series info_describes_a_mesh shuffled_tags; do
+    the_check_of_a_step_keeps_to_the_scratch_folder heat_writes_a_series info_describes_a_mesh \
+    shuffled_tags; do
     run_case "$name"
 done
 finish_tests

@@ -1,6 +1,7 @@
 #include "tools/mesh/load_cases.h"
 
 #include "tools/command/message.h"
+#include "tools/mesh/model.h"
 #include "tools/mesh/terms.h"
 
 #include <math.h>
@@ -111,17 +112,12 @@ static double norm_of(const double *v, int64_t n)
     return sqrt(squares);
 }
 
-/* The projection has a solver of its own, with the options that bound the whole command. */
 int load_cases_project(load_cases *cases, const invocation *call, const hicond_magnet *magnet)
 {
-    static const char *const shared[] = {"threads", "memory-limit", "scratch", "kernels"};
     int64_t n = hicond_magnet_edges(magnet);
     double *divergent = cases->figure[DIVERGENT], *remaining = cases->figure[REMAINING];
-    hicond_solver *solver = hicond_new();
-    int code = solver ? checked(hicond_set(solver, "device", "cpu")) : out_of_memory();
-    for (size_t k = 0; k < sizeof shared / sizeof *shared && !code; k++)
-        if (flag_value(call, shared[k]))
-            code = checked(hicond_set(solver, shared[k], flag_value(call, shared[k])));
+    hicond_solver *solver;
+    int code = new_side_solver(call, &solver);
     for (int64_t c = 0; c < cases->count; c++)
         remaining[c] = norm_of(cases->loads + c * n, n);
     if (!code)

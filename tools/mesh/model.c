@@ -120,6 +120,17 @@ void model_free(model *m)
     hicond_mesh_free(m->mesh);
 }
 
+int new_side_solver(const invocation *call, hicond_solver **solver)
+{
+    static const char *const shared[] = {"threads", "memory-limit", "scratch", "kernels"};
+    *solver = hicond_new();
+    int code = *solver ? checked(hicond_set(*solver, "device", "cpu")) : out_of_memory();
+    for (size_t k = 0; k < sizeof shared / sizeof *shared && !code; k++)
+        if (flag_value(call, shared[k]))
+            code = checked(hicond_set(*solver, shared[k], flag_value(call, shared[k])));
+    return code;
+}
+
 int model_matrix(model *m, double stiffness, double mass, double time, hicond_matrix *a)
 {
     double start = wall_seconds();

@@ -48,6 +48,10 @@ int model_open(model *m, const invocation *call);
 int model_open_mesh(model *m, const invocation *call);
 void model_free(model *m);
 
+/* A second solver, on the CPU, with the options that bound the whole command. The caller frees it
+ * whatever the result. */
+int new_side_solver(const invocation *call, hicond_solver **solver);
+
 /* hicond_problem_matrix. */
 int model_matrix(model *m, double stiffness, double mass, double time, hicond_matrix *a);
 /* Like checked(), but says where on the mesh a singular matrix is so. */

@@ -40,14 +40,10 @@ static int find_stable_step(model *m, hicond_solver *judge, double theta, double
 
 int check_stability(model *m, double theta, double step, double time)
 {
-    static const char *const inherited[] = {"threads", "memory-limit"};
-    hicond_solver *judge = hicond_new();
-    if (!judge)
-        return out_of_memory();
-    int code = checked(hicond_set(judge, "factorization", "cholesky"));
-    for (size_t k = 0; k < sizeof inherited / sizeof *inherited && !code; k++)
-        if (flag_value(m->call, inherited[k]))
-            code = checked(hicond_set(judge, inherited[k], flag_value(m->call, inherited[k])));
+    hicond_solver *judge;
+    int code = new_side_solver(m->call, &judge);
+    if (!code)
+        code = checked(hicond_set(judge, "factorization", "cholesky"));
     if (!code)
         code = find_stable_step(m, judge, theta, step, time);
     hicond_free(judge);
