@@ -260,6 +260,8 @@ info_describes_a_mesh() {
     exits 0 info cube:3 --json
     [[ $(json hexahedra) == 27 ]]
     within factor_entries 36 2080
+    exits 0 info square:2 --coordinates points.txt
+    grep 'warning: .*--coordinates have no effect on a mesh' stderr
     matrix a.mtx 'real general' '1 1' '1 1 2'
     exits 0 info - <a.mtx
     fails 2 'not a Gmsh mesh' poisson a.mtx

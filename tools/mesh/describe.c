@@ -109,6 +109,8 @@ int describe_mesh(const invocation *call)
 {
     if (flag_value(call, "permutation"))
         return complain(EXIT_BAD_INPUT, "--permutation does not apply to a mesh");
+    if (flag_value(call, "kernel") || flag_value(call, "coordinates"))
+        warning("--kernel and --coordinates have no effect on a mesh");
     model m;
     group_table groups = {0};
     double measure = 0;
