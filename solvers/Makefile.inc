@@ -1,7 +1,8 @@
 plain_sources += solvers/plan/boundaries.c solvers/plan/builder.h solvers/plan/congruence.c \
 	solvers/plan/element_classes.c solvers/plan/element_classes.h solvers/plan/entries.c \
-	solvers/plan/links.c solvers/plan/partition.c solvers/plan/partition.h solvers/plan/plan.c \
-	solvers/plan/plan.h solvers/plan/sweep.c solvers/plan/word_set.c solvers/plan/word_set.h
+	solvers/plan/elements.c solvers/plan/partition.c solvers/plan/partition.h solvers/plan/plan.c \
+	solvers/plan/plan.h solvers/plan/row_set.h solvers/plan/word_set.c \
+	solvers/plan/word_set.h solvers/plan/builder.c
 
 plain_sources += solvers/factor/factor.c solvers/factor/factor.h solvers/factor/finish.c \
 	solvers/factor/pool.c solvers/factor/schedule.c solvers/factor/schedule.h \

@@ -198,6 +198,8 @@ static double value_of(const hicond_solver *solver, enum statistic which)
     case N:
         return plan->n;
     case NONZEROS:
+        if (setup->matrix->is_lean)
+            return (double)setup->matrix->nonzeros;
         return setup->matrix->rows.start ? (double)setup->matrix->rows.start[plan->n] : NAN;
     case DIRICHLET_ROWS:
         return count_flags(setup->left_out, plan->n);

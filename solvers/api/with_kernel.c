@@ -10,8 +10,10 @@ hicond_status hicond_set_kernel(hicond_solver *solver, int64_t columns, const in
 hicond_status solver_create_matrix(hicond_solver *solver, const hicond_matrix *a)
 {
     struct setup *setup = &solver->setup;
-    if (!solver->basis.start)
-        return matrix_create(a, setup->options.threads, &setup->matrix);
+    if (!solver->basis.start) {
+        TRY(matrix_create(a, setup->options.threads, &setup->matrix));
+        return matrix_try_lean(setup->matrix);
+    }
     if (solver->hierarchy.items)
         return FAIL(HICOND_BAD_INPUT, "a kernel and a hierarchy exclude each other, since the "
                                       "kernel couples unknowns that share no element");

@@ -35,7 +35,10 @@ static void apply_entries(const struct operation *o, int i, int j)
     const int64_t *start = plan->list_start + entry_list(plan, w->step.front, o->side, i, j);
     int64_t width = o->action.width, ld = tile_ld(plan, w->front, i, j);
     for (int64_t k = start[0]; k < start[1]; k++) {
-        scalar value = (scalar)((const wide *)w->step.run->values)[plan->entry_source[k]];
+        scalar value =
+            (scalar)((const wide *)w->step.run->values)[integers_get(plan->entry_source, k)];
+        if (SCALAR_COMPLEX && w->factor->settings.is_hermitian) /* the list has its mirror image */
+            value = CONJUGATE(value);
         scalar *y = o->y + (w->cuts[i] + plan->entry_offset[k] % ld - o->place.row) * width;
         scalar *x = o->x + (w->cuts[j] + plan->entry_offset[k] / ld - o->place.column) * width;
         scalar *to = o->action.transposed ? x : y, *from = o->action.transposed ? y : x;

@@ -32,18 +32,33 @@ static void clear(const struct target *t)
     }
 }
 
-static void add_entries(const struct target *t, const struct step *step)
+static inline void add_listed(const struct target *t, const wide *values, struct integers source,
+                              const int64_t *start)
 {
     enum { AHEAD = 24 };
     const struct plan *plan = t->factor->plan;
+    const int32_t *offset = plan->entry_offset;
+    bool is_mirrored = t->factor->settings.is_hermitian;
+    scalar *tile = t->tile;
+    for (int64_t k = start[0], end = start[1], last = plan->entry_count - AHEAD; k < end; k++) {
+        if (k < last)
+            __builtin_prefetch(values + integers_get(source, k + AHEAD));
+        wide value = values[integers_get(source, k)];
+        if (SCALAR_COMPLEX && is_mirrored)
+            value = CONJUGATE(value);
+        tile[offset[k]] += (scalar)value;
+    }
+}
+
+static void add_entries(const struct target *t, const struct step *step)
+{
+    const struct plan *plan = t->factor->plan;
     const int64_t *start =
         plan->list_start + entry_list(plan, step->front, t->side, step->row, step->column);
-    const wide *values = step->run->values;
-    for (int64_t k = start[0]; k < start[1]; k++) {
-        if (k + AHEAD < plan->entry_count)
-            __builtin_prefetch(values + plan->entry_source[k + AHEAD]);
-        t->tile[plan->entry_offset[k]] += (scalar)values[plan->entry_source[k]];
-    }
+    if (plan->entry_source.is_long)
+        add_listed(t, step->run->values, plan->entry_source, start);
+    else /* the same, with its branches decided */
+        add_listed(t, step->run->values, (struct integers){plan->entry_source.data, false}, start);
 }
 
 /* Some of a source's rows that fall into a range of the front, in the front's order. */

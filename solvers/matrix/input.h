@@ -3,35 +3,12 @@
 #define HICOND_MATRIX_INPUT_H
 
 #include "runtime/memory.h"
+#include "solvers/matrix/integers.h"
 #include "solvers/matrix/matrix.h"
 
 #include <stddef.h>
 
 enum { ROW_GRAIN = 8192 }; /* rows in one piece of a parallel loop */
-
-/* Integers of 32 or 64 bits. */
-struct integers {
-    void *data;
-    bool is_long;
-};
-
-static inline int64_t integer_at(const void *data, bool is_long, int64_t k)
-{
-    return is_long ? ((const int64_t *)data)[k] : ((const int32_t *)data)[k];
-}
-
-static inline int64_t integers_get(struct integers list, int64_t k)
-{
-    return integer_at(list.data, list.is_long, k);
-}
-
-static inline void integers_set(struct integers list, int64_t k, int64_t value)
-{
-    if (list.is_long)
-        ((int64_t *)list.data)[k] = value;
-    else
-        ((int32_t *)list.data)[k] = (int32_t)value;
-}
 
 /* Item k of one of the caller's index arrays, as written. */
 static inline int64_t caller_index(const hicond_matrix *a, const void *array, int64_t k)
@@ -68,6 +45,7 @@ struct input_record {
     void *row_values; /* what rows.values points to while it is current */
 
     struct gather_map gather;
+    int32_t *diagonal_entry; /* of a lean matrix: which given value is on each diagonal, or -1 */
     double *largest_off_diagonal; /* of each row, with both triangles stored */
     uint8_t *dirichlet_flags;     /* what is_dirichlet points to when it is needed */
 
@@ -96,12 +74,24 @@ hicond_status record_input(const hicond_matrix *a, struct input_record *input);
 /* Refuses a description or an index that differs from the recorded one. */
 hicond_status compare_input(const hicond_matrix *a, const struct input_record *input, int threads);
 
+/* ---- deal.c ---- */
+
+/* Checks the indices of an assembled matrix, and deals its entries out to the rows in input order.
+ * Allocates rows->start, rows->index and source->data. */
+hicond_status deal_entries(const hicond_matrix *a, int64_t entries, int threads,
+                           struct sparse *rows, struct integers *source);
+/* The row and column, in the caller's numbering, of entry k of an assembled matrix. */
+void locate_entry(const hicond_matrix *a, int64_t k, long long *row, long long *column);
+
+/* ---- lean.c ---- */
+
+hicond_status load_given_values(struct matrix *matrix, const hicond_matrix *a, int threads);
+hicond_status restore_row_values(struct matrix *matrix, int threads);
+
 /* ---- pattern.c ---- */
 
 /* Checks the indices of an assembled matrix, and builds its rows and gather map. */
 hicond_status build_rows(struct matrix *matrix, const hicond_matrix *a, int threads);
-/* The row and column, in the caller's numbering, of entry k of an assembled matrix. */
-void locate_entry(const hicond_matrix *a, int64_t k, long long *row, long long *column);
 
 /* ---- elements.c ---- */
 
@@ -111,11 +101,6 @@ hicond_status build_elements(struct matrix *matrix, const hicond_matrix *a);
 hicond_status assemble_pattern(struct matrix *matrix);
 /* Releases the pattern of `rows` and the incidence. */
 void release_assembly(struct matrix *matrix);
-
-static inline bool is_fixed_in(const struct elements *elements, int32_t i)
-{
-    return elements->is_fixed && elements->is_fixed[i];
-}
 
 /* ---- sparse.c ---- */
 
@@ -129,6 +114,7 @@ int64_t counts_to_cursors(int64_t *start, int32_t n);
     hicond_status load_rows##suffix(struct matrix *matrix, const hicond_matrix *a, int threads);   \
     hicond_status load_elements##suffix(struct matrix *matrix, const hicond_matrix *a,             \
                                         int threads);                                              \
+    hicond_status refuse_values##suffix(const struct matrix *matrix, const hicond_matrix *a);      \
     hicond_status assemble_values##suffix(struct matrix *matrix, int threads);                     \
     hicond_status compute_lift##suffix(struct matrix *matrix, const void *fixed_values);
 DECLARE_FOR_VALUES(_d)

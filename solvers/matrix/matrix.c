@@ -33,6 +33,7 @@ static void free_input(struct input_record *input)
     for (int kind = 0; kind < ARRAY_KINDS; kind++)
         release(input->array[kind]);
     release(input->row_values);
+    release(input->diagonal_entry);
     release(input->gather.source.data);
     release(input->gather.diagonal_offset);
     release(input->gather.repeat_start);
@@ -66,6 +67,7 @@ void matrix_free(struct matrix *matrix)
     release(matrix->elements.values);
     release(matrix->elements.is_fixed);
     release(matrix->diagonal);
+    release(matrix->given_values);
     release(matrix->lift_row);
     release(matrix->lift);
     release(matrix);
@@ -75,6 +77,8 @@ static hicond_status load(struct matrix *matrix, const hicond_matrix *a, int thr
 {
     TRY(compare_input(a, matrix->input, threads));
     TRY(reserve(&matrix->diagonal, matrix->n, (matrix->is_complex ? 2 : 1) * sizeof(double)));
+    if (matrix->is_lean)
+        return load_given_values(matrix, a, threads);
     if (matrix->has_elements)
         return (matrix->is_complex ? load_elements_z : load_elements_d)(matrix, a, threads);
     return (matrix->is_complex ? load_rows_z : load_rows_d)(matrix, a, threads);
@@ -93,10 +97,13 @@ hicond_status matrix_load_values(struct matrix *matrix, const hicond_matrix *a, 
 
 hicond_status matrix_assemble(struct matrix *matrix, int threads)
 {
+    TRY(matrix_restore_pattern(matrix, threads));
     if (!matrix->rows.start)
         TRY(assemble_pattern(matrix));
     if (!matrix->has_values || matrix->rows.values)
         return HICOND_OK;
+    if (matrix->is_lean)
+        return restore_row_values(matrix, threads);
     return (matrix->is_complex ? assemble_values_z : assemble_values_d)(matrix, threads);
 }
 

@@ -26,6 +26,11 @@ struct elements {
     uint8_t *is_fixed;    /* n flags; NULL if no unknown is fixed */
 };
 
+static inline bool is_fixed_in(const struct elements *elements, int64_t i)
+{
+    return elements->is_fixed && elements->is_fixed[i];
+}
+
 /* Entry (p, q) of an element matrix of that order, for p >= q or a whole square, is p past this. */
 static inline int64_t column_origin(bool is_packed, int64_t order, int64_t q)
 {
@@ -59,7 +64,10 @@ struct matrix {
     bool has_values;
     bool has_symmetric_pattern; /* if that is known */
     struct elements elements;
-    struct sparse rows; /* with elements, valid only after matrix_assemble */
+    struct sparse rows; /* with elements, or if it is lean, valid only after matrix_assemble */
+    int64_t nonzeros;   /* of the rows, unless it has elements */
+    bool is_lean;
+    double *given_values; /* of a lean matrix, in the caller's order */
 
     /* Found by matrix_load_values. */
     enum symmetry symmetry; /* of the matrix without the columns marked in is_dirichlet */
@@ -89,16 +97,31 @@ hicond_status matrix_load_values(struct matrix *matrix, const hicond_matrix *a, 
 /* Makes `rows` current; free if they already are. Values are filled in if the matrix has them. */
 hicond_status matrix_assemble(struct matrix *matrix, int threads);
 
+/*
+ * Plain Cholesky reads each value once, and no row. A real triangle without repeated entries can
+ * then be lean, at a quarter of the memory: it keeps its values as given, and rows on demand.
+ */
+hicond_status matrix_try_lean(struct matrix *matrix);
+/* These do nothing unless the matrix is lean. */
+hicond_status matrix_restore_pattern(struct matrix *matrix, int threads);
+void matrix_shed_rows(struct matrix *matrix);
+hicond_status matrix_keep_rows(struct matrix *matrix, int threads); /* it is lean no longer */
+/* For each slot of the rows' pattern, which of the given values it holds; NULL unless it is lean.
+ */
+const int32_t *matrix_given_entries(const struct matrix *matrix);
+
 /* Recomputes the lift from the caller's values of the fixed unknowns (NULL for zeros). */
 hicond_status matrix_lift(struct matrix *matrix, const void *fixed_values);
 
 static inline bool is_fixed_unknown(const struct matrix *matrix, int64_t i)
 {
-    return matrix->has_elements && matrix->elements.is_fixed && matrix->elements.is_fixed[i];
+    return is_fixed_in(&matrix->elements, i);
 }
 
 /* The plain transpose; values are copied, as value_size bytes each, if there are any. */
 hicond_status sparse_transpose(const struct sparse *a, int value_size, struct sparse *transpose);
+/* The transposed pattern, whose values are the entries' places in `a`, as int64_t. */
+hicond_status sparse_transpose_places(const struct sparse *a, struct sparse *transpose);
 void sparse_release(struct sparse *a);
 
 #endif

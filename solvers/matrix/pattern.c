@@ -6,81 +6,6 @@
 
 enum { LONGEST_INSERTION_SORT = 48 };
 
-/* Walks the caller's entries in input order. */
-struct walk {
-    int64_t major, major_end; /* the current column or row of a compressed layout */
-};
-
-/* The row and column of entry k as written; k must not decrease during a walk. */
-static inline void walk_to(const hicond_matrix *a, struct walk *walk, int64_t k, int64_t *row,
-                           int64_t *column)
-{
-    int64_t minor = caller_index(a, a->index, k);
-    if (a->layout == HICOND_COORDINATES) {
-        *row = minor;
-        *column = caller_index(a, a->columns, k);
-        return;
-    }
-    while (k >= walk->major_end)
-        walk->major_end = caller_index(a, a->ptr, ++walk->major) - a->base;
-    int64_t major = walk->major - 1 + a->base;
-    *row = a->layout == HICOND_CSC ? minor : major;
-    *column = a->layout == HICOND_CSC ? major : minor;
-}
-
-void locate_entry(const hicond_matrix *a, int64_t k, long long *row, long long *column)
-{
-    int64_t i, j;
-    walk_to(a, &(struct walk){0}, k, &i, &j);
-    *row = i;
-    *column = j;
-}
-
-/* Checks every entry, and counts those of row i, mirror images included, in counts[i + 1]. */
-static hicond_status count_entries(hicond_matrix a, int64_t entries, int64_t *counts)
-{
-    struct walk walk = {0};
-    int64_t first = a.base, last = a.n - 1 + a.base;
-    for (int64_t k = 0, i, j; k < entries; k++) {
-        walk_to(&a, &walk, k, &i, &j);
-        if (i < first || i > last || j < first || j > last)
-            return FAIL(HICOND_BAD_INPUT,
-                        "entry (%lld, %lld) is out of range: indices run from %lld to %lld",
-                        (long long)i, (long long)j, (long long)first, (long long)last);
-        counts[i - first + 1]++;
-        if (a.stored == HICOND_FULL || i == j)
-            continue;
-        if ((i < j) == (a.stored == HICOND_LOWER))
-            return FAIL(HICOND_BAD_INPUT,
-                        "entry (%lld, %lld) is %s the diagonal, but only the %s triangle was "
-                        "declared",
-                        (long long)i, (long long)j, i < j ? "above" : "below",
-                        i < j ? "lower" : "upper");
-        counts[j - first + 1]++;
-    }
-    return HICOND_OK;
-}
-
-/* Deals the entries out to their rows, in input order. */
-static void place_entries(hicond_matrix a, int64_t entries, struct sparse rows,
-                          struct integers source)
-{
-    struct walk walk = {0};
-    for (int64_t k = 0, i, j; k < entries; k++) {
-        walk_to(&a, &walk, k, &i, &j);
-        i -= a.base;
-        j -= a.base;
-        int64_t slot = rows.start[i + 1]++;
-        rows.index[slot] = (int32_t)j;
-        integers_set(source, slot, k);
-        if (a.stored == HICOND_FULL || i == j)
-            continue;
-        slot = rows.start[j + 1]++;
-        rows.index[slot] = (int32_t)i;
-        integers_set(source, slot, k);
-    }
-}
-
 /* The slots of all rows, to be ordered by column and then by source. */
 struct slots {
     int32_t *index;
@@ -165,11 +90,6 @@ static void sort_rows(void *context, int64_t begin, int64_t end)
     sorting->repeats += repeats;
 }
 
-static size_t integer_size(struct integers list)
-{
-    return list.is_long ? sizeof(int64_t) : sizeof(int32_t);
-}
-
 /* Moves repeated entries out of the sorted rows into a list of their own. */
 static hicond_status split_repeats(struct sparse *rows, struct gather_map *map, int64_t repeats)
 {
@@ -250,22 +170,15 @@ hicond_status build_rows(struct matrix *matrix, const hicond_matrix *a, int thre
     struct gather_map *map = &matrix->input->gather;
     int64_t entries = matrix->input->length[ARRAY_INDEX];
     matrix->input->value_count = entries;
-    rows->start = allocate_zeroed(a->n + 1, sizeof *rows->start);
-    if (!rows->start)
-        return HICOND_NO_MEMORY;
-    TRY(count_entries(*a, entries, rows->start));
-    int64_t slots = counts_to_cursors(rows->start, rows->n);
-    rows->index = allocate(slots, sizeof *rows->index);
-    map->source.is_long = entries > INT32_MAX;
-    map->source.data = allocate(slots, integer_size(map->source));
+    TRY(deal_entries(a, entries, threads, rows, &map->source));
     map->diagonal_offset = allocate(a->n, sizeof *map->diagonal_offset);
-    if (!rows->index || !map->source.data || !map->diagonal_offset)
+    if (!map->diagonal_offset)
         return HICOND_NO_MEMORY;
-    place_entries(*a, entries, *rows, map->source);
     struct sorting sorting = {matrix, 0};
     parallel_for(threads, a->n, ROW_GRAIN, sort_rows, &sorting);
     if (sorting.repeats > 0)
         TRY(split_repeats(rows, map, sorting.repeats));
+    matrix->nonzeros = rows->start[rows->n];
     matrix->has_symmetric_pattern = a->stored != HICOND_FULL;
     return a->stored == HICOND_FULL ? prepare_symmetry_test(matrix) : HICOND_OK;
 }

@@ -121,7 +121,7 @@ hicond_status TYPED(refuse_overflow)(const struct matrix *matrix)
 }
 
 /* Names the first value that is not finite, or else the sum that overflowed. */
-static hicond_status refuse_values(const struct matrix *matrix, const hicond_matrix *a)
+hicond_status TYPED(refuse_values)(const struct matrix *matrix, const hicond_matrix *a)
 {
     for (int64_t k = 0; k < matrix->input->value_count; k++) {
         wide value = caller_value(a->values, matrix->is_single, k);
@@ -142,7 +142,7 @@ hicond_status TYPED(load_rows)(struct matrix *matrix, const hicond_matrix *a, in
     struct gathering gathering = {.matrix = matrix, .values = a->values};
     parallel_for(threads, matrix->n, ROW_GRAIN, gather_rows, &gathering);
     if (gathering.has_fault)
-        return refuse_values(matrix, a);
+        return TYPED(refuse_values)(matrix, a);
     matrix->rows.values = input->row_values;
     if (a->stored == HICOND_FULL)
         TYPED(judge_rows)(matrix, threads);

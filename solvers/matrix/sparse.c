@@ -22,14 +22,14 @@ static inline void deal_to_columns(struct sparse a, size_t value_size, struct sp
             transpose.index[slot] = i;
             if (value_size > 0)
                 memcpy((char *)transpose.values + slot * value_size,
-                       (char *)a.values + p * value_size, value_size);
+                       a.values ? (char *)a.values + p * value_size : (char *)&p, value_size);
         }
 }
 
-hicond_status sparse_transpose(const struct sparse *a, int value_size, struct sparse *transpose)
+/* Without values, a size of 8 asks for the places. */
+static hicond_status transpose_with(const struct sparse *a, size_t size, struct sparse *transpose)
 {
     int64_t slots = a->start[a->n];
-    size_t size = a->values ? (size_t)value_size : 0;
     *transpose = (struct sparse){.n = a->n};
     transpose->start = allocate_zeroed((int64_t)a->n + 1, sizeof *transpose->start);
     transpose->index = allocate(slots, sizeof *transpose->index);
@@ -49,6 +49,17 @@ hicond_status sparse_transpose(const struct sparse *a, int value_size, struct sp
     else
         deal_to_columns(*a, size, *transpose);
     return HICOND_OK;
+}
+
+hicond_status sparse_transpose(const struct sparse *a, int value_size, struct sparse *transpose)
+{
+    return transpose_with(a, a->values ? (size_t)value_size : 0, transpose);
+}
+
+hicond_status sparse_transpose_places(const struct sparse *a, struct sparse *transpose)
+{
+    return transpose_with(&(struct sparse){a->n, a->start, a->index, NULL}, sizeof(int64_t),
+                          transpose);
 }
 
 void sparse_release(struct sparse *a)

@@ -3,6 +3,7 @@
 #include "runtime/heap.h"
 #include "solvers/api/solver.h"
 #include "solvers/compressed/storage.h"
+#include "solvers/matrix/input.h"
 #include "solvers/memory/throttle.h"
 
 #include <math.h>
@@ -24,7 +25,8 @@ static int64_t value_bytes(const struct setup *setup)
         return 0;
     int64_t count = matrix->has_elements
                         ? matrix->elements.value_start[matrix->elements.matrix_count]
-                        : matrix->rows.start[matrix->n];
+                    : matrix->is_lean ? matrix->input->value_count
+                                      : matrix->rows.start[matrix->n];
     bool is_scaled = setup->settings.method != METHOD_CHOLESKY || is_single(setup->settings.scalar);
     return (count * (1 + is_scaled) + matrix->n) * wide_bytes(setup) +
            (int64_t)matrix->n * (is_scaled ? 16 : 0);

@@ -133,16 +133,17 @@ static hicond_status choose_tiles(const struct plan_request *request, struct pla
     return status;
 }
 
-static hicond_status build(const struct plan_request *request, struct plan *plan,
-                           struct links *links)
+static hicond_status build(struct builder *builder)
 {
+    const struct plan_request *request = builder->request;
+    struct plan *plan = builder->plan;
     const struct given_layout *given = request->given;
     TRY(copy_tree(request->tree, plan));
     bool has_rows = given && given->has_rows;
     if (!has_rows) {
-        TRY(find_links(request, plan, links));
-        TRY(find_spans(plan, links));
-        TRY(find_boundaries(plan, links, given ? given->most_rows : INT64_MAX));
+        TRY(builder_prepare(builder));
+        TRY(request->from_elements ? place_elements(builder) : HICOND_OK);
+        TRY(find_boundaries(builder, given ? given->most_rows : INT64_MAX));
     }
     if (request->element_class)
         TRY(share_congruent_fronts(request, plan));
@@ -150,7 +151,7 @@ static hicond_status build(const struct plan_request *request, struct plan *plan
     for (int32_t f = 0; f < plan->front_count; f++)
         if (!is_shared(plan, f))
             place_panels(plan, &plan->fronts[f]);
-    return has_rows ? HICOND_OK : list_entries(plan, links);
+    return has_rows ? HICOND_OK : list_entries(builder);
 }
 
 static int32_t first_phantom(const struct plan_request *request)
@@ -178,11 +179,9 @@ hicond_status plan_create(const struct plan_request *request, struct plan *plan)
         plan->first_phantom = request->given->first_phantom;
         plan->stores_inverses = request->given->stores_inverses;
     }
-    struct links links = {.threads = request->threads};
-    hicond_status status = build(request, plan, &links);
-    release(links.start);
-    release(links.links);
-    release(links.row);
+    struct builder builder = {.request = request, .plan = plan};
+    hicond_status status = build(&builder);
+    builder_release(&builder);
     if (status != HICOND_OK)
         plan_release(plan);
     return status;
@@ -190,11 +189,14 @@ hicond_status plan_create(const struct plan_request *request, struct plan *plan)
 
 void plan_release(struct plan *plan)
 {
-    void *arrays[] = {
-        plan->fronts,       plan->child_start,  plan->children,     plan->cuts,
-        plan->panel_offset, plan->rows,         plan->relative,     plan->first_list,
-        plan->list_start,   plan->entry_source, plan->entry_offset, plan->element_start,
-        plan->elements,     plan->element_rows, plan->first_block,  plan->blocks};
+    void *arrays[] = {plan->fronts,       plan->child_start,
+                      plan->children,     plan->cuts,
+                      plan->panel_offset, plan->rows,
+                      plan->relative,     plan->first_list,
+                      plan->list_start,   plan->entry_source.data,
+                      plan->entry_offset, plan->element_start,
+                      plan->elements,     plan->element_rows,
+                      plan->first_block,  plan->blocks};
     RELEASE_ALL(arrays);
     *plan = (struct plan){0};
 }

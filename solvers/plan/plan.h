@@ -2,6 +2,7 @@
 #ifndef HICOND_PLAN_H
 #define HICOND_PLAN_H
 
+#include "solvers/matrix/integers.h"
 #include "solvers/tree/tree.h"
 
 #include <stddef.h>
@@ -55,7 +56,9 @@ struct plan {
     /* The matrix's entries, listed by front, side and tile: see entry_list. */
     int64_t *first_list, *list_start;
     int64_t entry_count;
-    int64_t *entry_source; /* into the values */
+    /* Into the rows' values, or the given ones. With one side it is the entry's mirror image. */
+    struct integers entry_source;
+    bool reads_given_entries;
     int32_t *entry_offset; /* into the tile */
 
     /* Elements by front, or NULL. Those with nothing to eliminate come last, after every front. */
@@ -93,6 +96,8 @@ struct plan_request {
     const struct matrix *matrix;
     const struct tree *tree;
     const int32_t *column_of_row; /* optional; needs assembled rows */
+    /* Optional: for each slot of the rows, which of the caller's entries holds its value. */
+    const int32_t *given_entry;
     int sides, threads;
     bool stores_inverses;
     bool from_elements;

@@ -7,7 +7,7 @@
 static bool has_symmetric_pattern(const struct matrix *matrix)
 {
     const struct sparse *a = &matrix->rows;
-    for (int32_t i = 0; !matrix->has_elements && i < a->n; i++)
+    for (int32_t i = 0; !matrix->has_elements && !matrix->has_symmetric_pattern && i < a->n; i++)
         for (int64_t e = a->start[i]; e < a->start[i + 1]; e++)
             if (find_entry(a, a->index[e], i) < 0)
                 return false;

@@ -26,6 +26,17 @@ void drop_tree(struct setup *setup)
     setup->experience.accepted_growth = 0;
 }
 
+hicond_status choose_matrix_form(struct setup *setup)
+{
+    const struct factor_settings *settings = &setup->settings;
+    if (settings->method == METHOD_CHOLESKY && settings->scalar == HICOND_DOUBLE &&
+        settings->tolerance == 0 && !settings->keeps_updates && !setup_keeps_unknowns(setup))
+        return HICOND_OK;
+    if (setup->plan.reads_given_entries)
+        drop_plan(setup);
+    return matrix_keep_rows(setup->matrix, setup->options.threads);
+}
+
 /* A tree knows nothing of the couplings of the Dirichlet rows that it was made for. */
 static hicond_status follow_dirichlet_rows(struct setup *setup, const uint8_t *is_dirichlet)
 {
@@ -47,6 +58,7 @@ static hicond_status follow_dirichlet_rows(struct setup *setup, const uint8_t *i
 static hicond_status make_tree(struct setup *setup)
 {
     const struct tree_wishes *wishes = &setup->wishes;
+    TRY(matrix_restore_pattern(setup->matrix, setup->options.threads));
     setup->has_clusters = setup->options.tolerance > 0;
     struct tree_request request = {.ordering = wishes->ordering,
                                    .effort = wishes->effort,
@@ -96,10 +108,12 @@ static bool allows_phantoms(const struct setup *setup)
 
 static hicond_status make_plan(struct setup *setup, int sides, const struct given_layout *given)
 {
+    TRY(matrix_restore_pattern(setup->matrix, setup->options.threads));
     struct plan_request request = {.given = given,
                                    .matrix = setup->matrix,
                                    .tree = &setup->tree,
                                    .column_of_row = setup->preparation.column_of_row,
+                                   .given_entry = matrix_given_entries(setup->matrix),
                                    .sides = sides,
                                    .threads = setup->options.threads,
                                    .stores_inverses = setup->options.stores_inverses,
@@ -109,6 +123,7 @@ static hicond_status make_plan(struct setup *setup, int sides, const struct give
                                    .element_class = setup->element_class,
                                    .allows_phantoms = allows_phantoms(setup)};
     TRY(plan_create(&request, &setup->plan));
+    matrix_shed_rows(setup->matrix);
     /* The C library would keep what the ordering has freed, and so add it to the peak. */
     if (setup->plan.entries >= SMALLEST_TRIMMED)
         trim_heap();

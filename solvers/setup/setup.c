@@ -26,6 +26,7 @@ struct attempt {
 static hicond_status plan_for_values(struct setup *setup)
 {
     TRY(choose_method(setup, true));
+    TRY(choose_matrix_form(setup));
     TRY(prepare_values(setup));
     return update_plan(setup, true);
 }
@@ -35,6 +36,7 @@ hicond_status setup_analyse(struct setup *setup, bool has_values)
     if (has_values)
         return plan_for_values(setup);
     TRY(choose_method(setup, false));
+    TRY(choose_matrix_form(setup));
     return update_plan(setup, false);
 }
 
@@ -69,9 +71,10 @@ static hicond_status compute(struct attempt *a, struct factor_run *run)
                                                            : (is_narrow ? 1e-6 : 1e-14);
     TRY(fit_in_memory(setup));
     run->factor = &setup->system.factor;
-    run->values = merges_elements(setup) ? one
-                  : p->scale[0]          ? setup->scaled_values
-                                         : setup->matrix->rows.values;
+    run->values = merges_elements(setup)            ? one
+                  : p->scale[0]                     ? setup->scaled_values
+                  : setup->plan.reads_given_entries ? setup->matrix->given_values
+                                                    : setup->matrix->rows.values;
     run->elements = &setup->matrix->elements;
     run->row_scale = p->scale[0];
     run->column_scale = p->scale[1];

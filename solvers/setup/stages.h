@@ -27,6 +27,8 @@ void preparation_release(struct preparation *preparation);
 
 /* planning.c: makes whichever of the tree, the plan and the schedule is missing or outdated. */
 hicond_status update_plan(struct setup *setup, bool has_values);
+/* Gives up the matrix's lean form, unless the settings are those of plain Cholesky. */
+hicond_status choose_matrix_form(struct setup *setup);
 /* The plan and the schedule of a loaded tree. */
 hicond_status restore_plan(struct setup *setup, const struct given_layout *given);
 void drop_plan(struct setup *setup);

@@ -77,6 +77,8 @@ static hicond_status write_entries(struct archive *archive, const struct matrix 
     const struct input_record *input = matrix->input;
     const struct sparse *rows = &matrix->rows;
     int64_t parts = matrix->is_complex ? 2 : 1, count = input->value_count * parts;
+    if (matrix->is_lean)
+        return keep_bytes(archive, matrix->given_values, count * (int64_t)sizeof(double));
     double *values = allocate(count, sizeof *values);
     if (!values)
         return HICOND_NO_MEMORY;

@@ -162,7 +162,8 @@ static void check_plans_agree(const struct matrix *matrix, const struct tree *tr
     CHECK(plans[0].flops == plans[1].flops && plans[0].entry_count == plans[1].entry_count &&
           memcmp(plans[0].rows, plans[1].rows, rows * sizeof(int32_t)) == 0 &&
           memcmp(plans[0].relative, plans[1].relative, rows * sizeof(int32_t)) == 0 &&
-          memcmp(plans[0].entry_source, plans[1].entry_source, entries * sizeof(int64_t)) == 0 &&
+          memcmp(plans[0].entry_source.data, plans[1].entry_source.data,
+                 entries * sizeof(int32_t)) == 0 &&
           memcmp(plans[0].entry_offset, plans[1].entry_offset, entries * sizeof(int32_t)) == 0);
     plan_release(&plans[0]);
     plan_release(&plans[1]);
