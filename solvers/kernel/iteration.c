@@ -3,18 +3,19 @@
 #include "runtime/error.h"
 #include "runtime/memory.h"
 #include "solvers/krylov/krylov.h"
+#include "solvers/solve/iterate.h"
 
-enum { MOST_ITERATIONS = 400, RESTART = 40 };
+enum { MOST_ITERATIONS = 400 };
 
-hicond_status TYPED(iteration_open)(struct iteration *it, const struct kernel *kernel,
+hicond_status TYPED(iteration_open)(struct kernel_iteration *it, const struct kernel *kernel,
                                     struct setup *setup, bool is_scaled)
 {
     int64_t n = kernel->matrix->n;
-    *it = (struct iteration){.kernel = kernel,
-                             .setup = setup,
-                             .space = {n, setup->options.threads},
-                             .scale = allocate(n, sizeof(double)),
-                             .work = allocate(3 * n, sizeof(wide))};
+    *it = (struct kernel_iteration){.kernel = kernel,
+                                    .setup = setup,
+                                    .space = {n, setup->options.threads},
+                                    .scale = allocate(n, sizeof(double)),
+                                    .work = allocate(3 * n, sizeof(wide))};
     if (!it->scale || !it->work)
         return HICOND_NO_MEMORY;
     it->spare[0] = it->work + n;
@@ -24,13 +25,13 @@ hicond_status TYPED(iteration_open)(struct iteration *it, const struct kernel *k
     return HICOND_OK;
 }
 
-void TYPED(iteration_close)(struct iteration *it)
+void TYPED(iteration_close)(struct kernel_iteration *it)
 {
     release(it->scale);
     release(it->work);
 }
 
-void TYPED(deflate_solution)(const struct iteration *it, wide *x)
+void TYPED(deflate_solution)(const struct kernel_iteration *it, wide *x)
 {
     const double *weight = it->kernel->weight;
     for (int32_t k = 0; k < it->kernel->null_count; k++) {
@@ -44,7 +45,7 @@ void TYPED(deflate_solution)(const struct iteration *it, wide *x)
 }
 
 /* The left null vectors of a complex symmetric matrix are the conjugates of its right ones. */
-void TYPED(deflate_right_side)(const struct iteration *it, wide *b)
+void TYPED(deflate_right_side)(const struct kernel_iteration *it, wide *b)
 {
     const double *weight = it->kernel->weight;
     bool is_plain = SCALAR_COMPLEX && it->kernel->matrix->symmetry == SYMMETRY_PLAIN;
@@ -60,7 +61,7 @@ void TYPED(deflate_right_side)(const struct iteration *it, wide *b)
 
 hicond_status TYPED(apply_matrix)(void *context, const void *x, void *y)
 {
-    const struct iteration *it = context;
+    const struct kernel_iteration *it = context;
     const struct kernel *kernel = it->kernel;
     wide *product = y;
     for (int64_t i = 0; i < it->space.n; i++)
@@ -74,33 +75,26 @@ hicond_status TYPED(apply_matrix)(void *context, const void *x, void *y)
     return HICOND_OK;
 }
 
-/* The vector goes in with a norm of about 1, which single precision can hold. */
 hicond_status TYPED(apply_factor)(void *context, const void *x, void *y)
 {
-    struct iteration *it = context;
+    struct kernel_iteration *it = context;
     wide *result = y;
     if (it->watched && TYPED(vector_norm)(it->space, it->watched) <= it->vanished)
         return HICOND_CANCELLED;
-    double largest = 0;
-    for (int64_t i = 0; i < it->space.n; i++) {
+    for (int64_t i = 0; i < it->space.n; i++)
         result[i] = ((const wide *)x)[i] / it->scale[i];
-        double size = ROUGH_MAGNITUDE(result[i]) / sqrt(it->kernel->size[i]);
-        largest = size > largest ? size : largest;
-    }
-    double factor = isnormal(largest) ? ldexp(1, ilogb(largest)) : 1;
-    TYPED(vector_divide)(it->space, factor, result);
     TYPED(deflate_right_side)(it, result);
     it->steps++;
-    hicond_status status = TYPED(solve_one)(&it->setup->system, false, result);
+    hicond_status status = TYPED(solve_rescaled)(&it->setup->system, false, result);
     if (status == HICOND_BAD_INPUT || status == HICOND_INACCURATE)
         return FAIL(HICOND_INACCURATE, "the solution overflows");
     TYPED(deflate_solution)(it, result);
     for (int64_t i = 0; i < it->space.n; i++)
-        result[i] *= factor / it->scale[i];
+        result[i] *= 1 / it->scale[i];
     return status;
 }
 
-hicond_status TYPED(iterate)(struct iteration *it, const wide *b, wide *x, double goal,
+hicond_status TYPED(iterate)(struct kernel_iteration *it, const wide *b, wide *x, double goal,
                              double *residual)
 {
     struct krylov krylov = {.n = it->space.n,
@@ -111,7 +105,7 @@ hicond_status TYPED(iterate)(struct iteration *it, const wide *b, wide *x, doubl
                             .reference = goal,
                             .tolerance = 1,
                             .iteration_limit = MOST_ITERATIONS,
-                            .restart = RESTART};
+                            .restart = GMRES_RESTART};
     hicond_status status = it->setup->settings.method == METHOD_CHOLESKY
                                ? TYPED(conjugate_gradients)(&krylov, b, x)
                                : TYPED(gmres)(&krylov, b, x);

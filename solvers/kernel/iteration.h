@@ -8,7 +8,7 @@
 #include "solvers/solve/precise.h"
 
 /* The vectors are those of S K S, where S is the identity or scales the diagonal to 1. */
-struct iteration {
+struct kernel_iteration {
     const struct kernel *kernel;
     struct setup *setup;
     struct space space;
@@ -22,22 +22,22 @@ struct iteration {
 };
 
 /* Close it whatever the result. */
-hicond_status TYPED(iteration_open)(struct iteration *it, const struct kernel *kernel,
+hicond_status TYPED(iteration_open)(struct kernel_iteration *it, const struct kernel *kernel,
                                     struct setup *setup, bool is_scaled);
-void TYPED(iteration_close)(struct iteration *it);
+void TYPED(iteration_close)(struct kernel_iteration *it);
 
 /* These two take unscaled vectors. They take the known null vectors out of a solution, and out of a
  * right-hand side what they make incompatible. */
-void TYPED(deflate_solution)(const struct iteration *it, wide *x);
-void TYPED(deflate_right_side)(const struct iteration *it, wide *b);
+void TYPED(deflate_solution)(const struct kernel_iteration *it, wide *x);
+void TYPED(deflate_right_side)(const struct kernel_iteration *it, wide *b);
 
-/* Both are linear_maps on a struct iteration. */
+/* Both are linear_maps on a struct kernel_iteration. */
 hicond_status TYPED(apply_matrix)(void *context, const void *x, void *y);
 hicond_status TYPED(apply_factor)(void *context, const void *x, void *y);
 
 /* Improves x until the residual's norm is at most `goal`, or the iteration gets no further. That is
  * no failure: *residual tells. */
-hicond_status TYPED(iterate)(struct iteration *it, const wide *b, wide *x, double goal,
+hicond_status TYPED(iterate)(struct kernel_iteration *it, const wide *b, wide *x, double goal,
                              double *residual);
 
 static inline wide *null_vector(const struct kernel *kernel, int32_t number)

@@ -16,7 +16,7 @@ static const double vanishing = 1e-4;
 
 struct search {
     struct kernel *kernel;
-    struct iteration it;
+    struct kernel_iteration it;
     wide *z;
     int32_t room; /* for null vectors */
 };

@@ -20,7 +20,7 @@ struct column {
 struct job {
     struct kernel *kernel;
     struct kernel_request request;
-    struct iteration it;
+    struct kernel_iteration it;
     struct vectors in, out;
     double norm;      /* of Q */
     double tolerance; /* of the relative residual, or 0 for rounding level */
@@ -214,7 +214,7 @@ static hicond_status iterate_to_tolerance(struct job *job, bool is_compatible, c
 static hicond_status solve_column(struct job *job, struct column *c, bool has_start,
                                   bool *is_solved)
 {
-    struct iteration *it = &job->it;
+    struct kernel_iteration *it = &job->it;
     bool refines = it->setup->options.refines;
     wide *b = it->spare[1];
     rescale(job, c->b, false, b);

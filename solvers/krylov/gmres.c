@@ -3,8 +3,6 @@
 #include "runtime/memory.h"
 #include "solvers/krylov/cycles.h"
 
-enum { DEFAULT_RESTART = 30 };
-
 /* Vectors and columns are allocated when an iteration first reaches them. */
 struct arnoldi {
     int length;    /* of a cycle */
@@ -142,7 +140,7 @@ static hicond_status improve(struct cycle *cycle)
 
 hicond_status TYPED(gmres)(struct krylov *krylov, const wide *b, wide *x)
 {
-    struct arnoldi arnoldi = {.length = krylov->restart > 0 ? krylov->restart : DEFAULT_RESTART};
+    struct arnoldi arnoldi = {.length = krylov->restart};
     if (arnoldi.length > krylov->iteration_limit)
         arnoldi.length = krylov->iteration_limit;
     if (arnoldi.length > krylov->n)

@@ -17,7 +17,7 @@ struct krylov {
     void *context;
     double tolerance; /* stop once the residual's 2-norm is below this, relative to the first */
     int iteration_limit;
-    int restart;      /* GMRES only */
+    int restart;      /* GMRES only: at least 1 */
     double *history;  /* optional: iteration_limit + 1 relative residuals */
     int iterations;   /* a result */
     double reference; /* optional: residuals are relative to this norm, and not to the first */

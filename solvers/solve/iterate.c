@@ -3,7 +3,22 @@
 #include "runtime/memory.h"
 #include "solvers/krylov/krylov.h"
 
-enum { GMRES_RESTART = 40 };
+hicond_status TYPED(solve_rescaled)(struct system *system, bool transposed, wide *x)
+{
+    double largest = 0;
+    for (int32_t i = 0; i < system->matrix->n; i++)
+        largest = larger(largest, ROUGH_MAGNITUDE(x[i]) * natural_scale(system, transposed, i));
+    int exponent = isnormal(largest) ? ilogb(largest) : 0;
+    double in_factor = ldexp(1, -exponent), out_factor = ldexp(1, exponent);
+    hicond_status status = system_sweep(system, &(struct sweep){.count = 1,
+                                                                .in = one_vector(x),
+                                                                .out = one_vector(x),
+                                                                .transposed = transposed,
+                                                                .in_factor = &in_factor});
+    for (int32_t i = 0; i < system->matrix->n; i++)
+        x[i] *= out_factor;
+    return status;
+}
 
 struct operators {
     const struct residuals *r;
@@ -25,27 +40,12 @@ static hicond_status multiply(void *context, const void *x, void *y)
     return HICOND_OK;
 }
 
-/* A factor in single precision gets a vector of about 1, as scaled. */
 static hicond_status precondition(void *context, const void *x, void *y)
 {
     const struct operators *o = context;
-    struct system *system = o->r->system;
-    double largest = 0;
-    for (int32_t i = 0; i < system->matrix->n; i++) {
-        wide value = ((wide *)y)[i] = ((const wide *)x)[i] / weight_of(o, i);
-        largest =
-            larger(largest, ROUGH_MAGNITUDE(value) * natural_scale(system, o->r->transposed, i));
-    }
-    int exponent = isnormal(largest) ? ilogb(largest) : 0;
-    double in_factor = ldexp(1, -exponent), out_factor = ldexp(1, exponent);
-    hicond_status status = system_sweep(system, &(struct sweep){.count = 1,
-                                                                .in = one_vector(y),
-                                                                .out = one_vector(y),
-                                                                .transposed = o->r->transposed,
-                                                                .in_factor = &in_factor});
-    for (int32_t i = 0; i < system->matrix->n; i++)
-        ((wide *)y)[i] *= out_factor;
-    return status;
+    for (int32_t i = 0; i < o->r->system->matrix->n; i++)
+        ((wide *)y)[i] = ((const wide *)x)[i] / weight_of(o, i);
+    return TYPED(solve_rescaled)(o->r->system, o->r->transposed, y);
 }
 
 /* Dirichlet rows leave the factor symmetric, but not the matrix. */

@@ -4,6 +4,12 @@
 
 #include "solvers/solve/residual.h"
 
+enum { GMRES_RESTART = 40 };
+
+/* One unrefined solve, in place. The factor gets the vector at a size of about 1, as scaled, which
+ * single precision can hold. */
+hicond_status TYPED(solve_rescaled)(struct system *system, bool transposed, wide *x);
+
 struct iteration {
     double reduction; /* of the residual's 2-norm */
     int most_steps;
