@@ -177,25 +177,30 @@ static bool may_have_grown(struct work *w, const struct block *block, int side, 
     return false;
 }
 
-static void check_growth(struct work *w, const struct block *block, int side)
+/* The piece written out, but for a sign, which its growth does not depend on. */
+static const scalar *dense_tile(struct work *w, const struct piece *piece)
 {
-    const struct block_values *values =
-        values_of(w->factor, w->step.front, (int32_t)(block - w->blocks), side);
-    int64_t size = w->factor->plan->largest_compressed_tile;
-    scalar *tile = room(w, ROOM_TILE, size * size);
-    scalar *scratch = room(w, ROOM_VIEW, 2 * size * (size + values->rank + 1));
+    struct tile_view view = TYPED(view_piece)(w, piece, 0);
+    scalar *tile = zeroed_room(w, ROOM_TILE, (int64_t)view.rows * view.columns);
+    struct stored dense = {view.u, view.rows, view.columns, view.ldu, false};
+    if (view.rank == DENSE)
+        TYPED(unpack)(&dense, tile);
+    else
+        subtract(w, view.rows, view.columns, view.rank, view.u, view.ldu,
+                 as_is(view.v, view.ldv, false), tile);
+    return tile;
+}
+
+static void check_growth(struct work *w, int32_t b, int side)
+{
+    const struct block *block = &w->blocks[b];
     struct step step = w->step;
     for (step.panel = block->column; step.panel < block->column_end; step.panel++)
         for (step.row = block->row; step.row < block->row_end; step.row++) {
-            struct tile_view view =
-                TYPED(view_tile)(w->factor, step.front, side, step.row, step.panel, scratch);
-            if (view.rank == DENSE)
-                TYPED(unpack)
-            (&(struct stored){view.u, view.rows, view.columns, view.ldu, false}, tile);
-            else subtract(w, view.rows, view.columns, view.rank, view.u, view.ldu,
-                          as_is(view.v, view.ldv, false),
-                          zeroed(tile, (int64_t)view.rows * view.columns));
-            TYPED(check_growth)(&step, side, view.rows, tile);
+            struct rectangle r = {w->cuts[step.row], w->cuts[step.row + 1], w->cuts[step.panel],
+                                  w->cuts[step.panel + 1]};
+            struct piece piece = TYPED(piece_of)(w->factor, step.front, b, side, r);
+            TYPED(check_growth)(&step, side, r.row_end - r.row, dense_tile(w, &piece));
         }
 }
 
@@ -234,7 +239,7 @@ static void build_side(struct work *w, int32_t b, int side)
     }
     store(w, &sum, &a, kept, is_narrow, is_factor);
     if (is_factor && w->factor->growth && may_have_grown(w, block, side, width, right))
-        check_growth(w, block, side);
+        check_growth(w, b, side);
 }
 
 static void build_diagonal(struct work *w, int32_t b)

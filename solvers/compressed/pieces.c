@@ -106,7 +106,8 @@ static void apply_plain(const struct action *action, const struct stored *a, sca
                                                        .b_across = transposed ? a->ld : 1,
                                                        .ldc = width,
                                                        .conjugate = action->conjugate});
-    *action->flops += 2.0 * width * a->rows * a->columns;
+    if (action->flops)
+        *action->flops += 2.0 * width * a->rows * a->columns;
 }
 
 /* A narrow matrix is widened in parts that stay in the first cache. */

@@ -8,6 +8,7 @@
 #define HICOND_COMPRESSED_SUM_H
 
 #include "solvers/compressed/low_rank.h"
+#include "solvers/compressed/views.h"
 
 struct sum {
     int32_t block;

@@ -41,12 +41,6 @@ static void add_terms(struct terms *t, int count)
     u->depth += count;
 }
 
-static struct tile_view view_of(struct work *w, const struct piece *piece, int number)
-{
-    int64_t entries = TYPED(unpacked_entries)(piece);
-    return TYPED(view_piece)(piece, entries ? room(w, ROOM_VIEW + number, entries) : NULL);
-}
-
 /* Adds a low-rank piece, whose rows and columns go where the optional maps say. */
 static void add_low_rank(struct terms *t, const struct tile_view *view, const int32_t *row_map,
                          const int32_t *column_map, struct rectangle place)
@@ -104,7 +98,7 @@ static void add_compressed_child(struct terms *t, int32_t c, int side, struct re
         if (piece.rank == DENSE) {
             merge_dense(t, &piece, map, place);
         } else if (piece.rank > 0) {
-            struct tile_view view = view_of(t->w, &piece, 0);
+            struct tile_view view = TYPED(view_piece)(t->w, &piece, 0);
             add_low_rank(t, &view, map + piece.place.row, map + piece.place.column, place);
         }
     }
@@ -226,7 +220,8 @@ static void add_products(struct terms *t, int side, struct rectangle place, int3
                                         k ? opposite(w->factor, side) : side, strips[k]);
         }
         if (pieces[0].rank != 0 && pieces[1].rank != 0) {
-            struct tile_view a = view_of(w, &pieces[0], 0), b = view_of(w, &pieces[1], 1);
+            struct tile_view a = TYPED(view_piece)(w, &pieces[0], 0),
+                             b = TYPED(view_piece)(w, &pieces[1], 1);
             add_product(t, &a, &b, strips[0].column);
         }
         strips[0].column = strips[1].column = stop;
@@ -257,7 +252,7 @@ void TYPED(sum_tile)(struct work *w, const struct sum *sum, int i, int j, scalar
             add_compressed_child(&t, plan->children[k], sum->side, place);
     if (sum->gatherer >= 0) {
         struct piece piece = TYPED(piece_of)(w->factor, f, sum->gatherer, sum->side, place);
-        struct tile_view view = view_of(w, &piece, 0);
+        struct tile_view view = TYPED(view_piece)(w, &piece, 0);
         if (view.rank > 0)
             add_low_rank(&t, &view, NULL, NULL, place);
     }

@@ -1,15 +1,5 @@
 #include "solvers/compressed/views.h"
 
-#include <string.h>
-
-int64_t TYPED(unpacked_entries)(const struct piece *piece)
-{
-    if (piece->rank == 0 || (!piece->kept && !piece->u.is_narrow))
-        return 0;
-    return (int64_t)(piece->place.row_end - piece->place.row) * piece->u.columns +
-           (int64_t)piece->v.rows * piece->v.columns;
-}
-
 /* In place, from the last entry back. */
 static void spread_kept_rows(const struct piece *piece, int64_t rows, scalar *u)
 {
@@ -22,7 +12,7 @@ static void spread_kept_rows(const struct piece *piece, int64_t rows, scalar *u)
     }
 }
 
-struct tile_view TYPED(view_piece)(const struct piece *piece, scalar *scratch)
+struct tile_view TYPED(view_piece)(struct work *w, const struct piece *piece, int number)
 {
     struct tile_view view = {piece->place.row_end - piece->place.row,
                              piece->place.column_end - piece->place.column,
@@ -31,41 +21,17 @@ struct tile_view TYPED(view_piece)(const struct piece *piece, scalar *scratch)
                              piece->v.data,
                              piece->u.ld,
                              piece->v.ld};
-    if (TYPED(unpacked_entries)(piece) == 0)
+    if (piece->rank == 0 || (!piece->kept && !piece->u.is_narrow))
         return view;
-    scalar *v = scratch + (int64_t)view.rows * piece->u.columns;
-    TYPED(unpack)(&piece->u, scratch);
+    int64_t u_entries = (int64_t)view.rows * piece->u.columns;
+    int64_t v_entries = (int64_t)piece->v.rows * piece->v.columns;
+    scalar *u = room(w, ROOM_VIEW + number, u_entries + v_entries), *v = u + u_entries;
+    TYPED(unpack)(&piece->u, u);
     if (piece->kept)
-        spread_kept_rows(piece, view.rows, scratch);
+        spread_kept_rows(piece, view.rows, u);
     TYPED(unpack)(&piece->v, v);
-    view.u = scratch;
+    view.u = u;
     view.v = v;
     view.ldu = view.rows;
     return view;
-}
-
-struct tile_view TYPED(view_tile)(const struct factor *factor, int32_t f, int side, int i,
-                                  int panel, scalar *scratch)
-{
-    const struct front *front = &factor->plan->fronts[f];
-    const int32_t *cuts = front_cuts(factor->plan, front);
-    int rows = cuts[i + 1] - cuts[i], columns = cuts[panel + 1] - cuts[panel];
-    struct tile_view dense = {rows, columns, DENSE, scratch, NULL, rows, 0};
-    if (!front->is_compressed) {
-        dense.u = factor_tile(factor, front, side, i, panel);
-        return dense;
-    }
-    struct piece piece =
-        TYPED(piece_of)(factor, f, leaf_of_tile(factor->plan, f, i, panel), side,
-                        (struct rectangle){cuts[i], cuts[i + 1], cuts[panel], cuts[panel + 1]});
-    int64_t entries = (int64_t)rows * columns;
-    struct tile_view view = TYPED(view_piece)(&piece, scratch + entries);
-    if ((int64_t)view.rank * (rows + columns) < entries)
-        return view;
-    memset(scratch, 0, (size_t)entries * sizeof(scalar));
-    kernels_of(factor)->multiply(&(struct multiplication){
-        rows, columns, view.rank, view.u, view.v, scratch, view.ldu, 1, view.ldv, rows, false});
-    for (int64_t k = 0; k < entries; k++)
-        scratch[k] = -scratch[k];
-    return dense;
 }

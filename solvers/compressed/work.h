@@ -4,7 +4,7 @@
 #define HICOND_COMPRESSED_WORK_H
 
 #include "runtime/heap.h"
-#include "solvers/compressed/views.h"
+#include "solvers/compressed/pieces.h"
 
 #include <setjmp.h>
 #include <string.h>

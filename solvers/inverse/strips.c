@@ -112,13 +112,12 @@ void TYPED(solve_tile_row)(const struct inverse_step *step, void *scratch)
 {
     enum { MOST = STRIP_BYTES / sizeof(scalar), UNIT = MOST / 6, PADDING = 32 / sizeof(scalar) };
     const struct selection *selection = step->selection;
-    double flops = 0;
     struct strip s = {.factor = selection->factor,
                       .square = inverse_square_of(selection, step->front, scratch),
                       .front = step->front,
                       .tile = step->tile,
                       .vectors = (scalar *)scratch + selection->quotients,
-                      .action = {.kernels = kernels_of(selection->factor), .flops = &flops}};
+                      .action = {.kernels = kernels_of(selection->factor)}};
     const struct front *front = s.square.front;
     int height = height_of(&s.square, s.tile), strips = (height + MOST - 1) / MOST;
     int size = (height + strips * UNIT - 1) / (strips * UNIT) * UNIT;
