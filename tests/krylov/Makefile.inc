@@ -7,3 +7,5 @@ tests_krylov_methods_complex_CPPFLAGS = $(AM_CPPFLAGS) -DSCALAR_COMPLEX=1 -DSCAL
 check_PROGRAMS += tests/krylov/advice tests/krylov/solves tests/krylov/failures
 tests_krylov_solves_SOURCES = tests/krylov/solves.c tests/krylov/model.c tests/krylov/model.h
 tests_krylov_failures_SOURCES = tests/krylov/failures.c tests/krylov/model.c tests/krylov/model.h
+tests_krylov_solves_LDADD = libforms.la $(LDADD)
+tests_krylov_failures_LDADD = libforms.la $(LDADD)

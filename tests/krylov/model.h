@@ -2,9 +2,8 @@
 #ifndef HICOND_TESTS_KRYLOV_MODEL_H
 #define HICOND_TESTS_KRYLOV_MODEL_H
 
-#include "tests/check.h"
+#include "tests/matrix/forms.h"
 
-#include <complex.h>
 #include <hicond/iterative.h>
 
 struct model_kind {
@@ -22,10 +21,8 @@ hicond_matrix model_elements(struct model_kind kind);
 hicond_matrix model_entries(const hicond_matrix *elements, hicond_layout layout,
                             hicond_stored stored);
 void *model_vector(hicond_scalar scalar, int64_t n);
-double complex model_get(hicond_scalar scalar, const void *vector, int64_t i);
-void model_put(hicond_scalar scalar, void *vector, int64_t i, double complex value);
 /* |b - A x| / |b| on the free rows of a matrix of elements; infinite for a wrong fixed value. */
-double model_residual(const hicond_matrix *elements, const void *b, const void *x);
+double model_residual(const hicond_matrix *a, const void *b, const void *x);
 
 /* A solver with options given as "name=value name=value". */
 hicond_iterative *solver_with(const char *options);

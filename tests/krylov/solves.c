@@ -11,7 +11,7 @@ enum { BUILT_IN = sizeof built_in / sizeof *built_in };
 
 static double accuracy_of(hicond_scalar scalar)
 {
-    return scalar == HICOND_FLOAT || scalar == HICOND_COMPLEX_FLOAT ? 3e-6 : 1e-9;
+    return is_single_type(scalar) ? 3e-6 : 1e-9;
 }
 
 static const char *options_for(const char *preconditioner, int condense, const char *more)
