@@ -31,7 +31,7 @@ void iterative_forget_setup(hicond_iterative *solver)
     struct prepared *prepared = &solver->prepared;
     const struct pinned *pinned = &prepared->pinned;
     struct schwarz *schwarz = &prepared->schwarz;
-    void *blocks[] = {prepared->kept, pinned->is_pinned,     pinned->row,      pinned->column,
+    void *blocks[] = {prepared->kept, pinned->kind,          pinned->row,      pinned->column,
                       pinned->values, schwarz->factor_start, schwarz->factors, schwarz->pivot,
                       schwarz->local, schwarz->slot_start,   schwarz->slot};
     RELEASE_ALL(blocks);

@@ -37,13 +37,13 @@ static void gather_couplings(struct pinned *pinned, struct sparse *a, bool fill)
     for (int32_t i = 0; i < a->n; i++)
         for (int64_t k = a->start[i]; k < a->start[i + 1]; k++) {
             int32_t j = a->index[k];
-            if (!pinned->is_pinned[j] || j == i || values[k] == 0)
+            if (pinned->kind[j] == FREE_ROW || j == i || values[k] == 0)
                 continue;
             if (fill) {
                 pinned->row[pinned->count] = i;
                 pinned->column[pinned->count] = j;
                 ((wide *)pinned->values)[pinned->count] = values[k];
-                values[k] = pinned->is_pinned[j] == LONE_DIAGONAL ? 0 : values[k];
+                values[k] = pinned->kind[j] == LONE_DIAGONAL ? 0 : values[k];
             }
             pinned->count++;
         }
@@ -53,12 +53,12 @@ hicond_status TYPED(inspect_rows)(struct prepared *prepared)
 {
     struct pinned *pinned = &prepared->pinned;
     bool has_pinned = false;
-    if (!(pinned->is_pinned = allocate(prepared->system->n, 1)))
+    if (!(pinned->kind = allocate(prepared->system->n, 1)))
         return HICOND_NO_MEMORY;
-    TRY(classify_rows(prepared, pinned->is_pinned, &has_pinned));
+    TRY(classify_rows(prepared, pinned->kind, &has_pinned));
     if (!has_pinned) {
-        release(pinned->is_pinned);
-        pinned->is_pinned = NULL;
+        release(pinned->kind);
+        pinned->kind = NULL;
         return HICOND_OK;
     }
     gather_couplings(pinned, &prepared->system->rows, false);
@@ -76,7 +76,7 @@ void TYPED(split_pinned)(const struct prepared *prepared, wide *rhs, wide *known
     const struct pinned *pinned = &prepared->pinned;
     const wide *values = pinned->values, *diagonal = prepared->system->diagonal;
     for (int32_t i = 0; i < prepared->system->n; i++) {
-        bool is_pinned = pinned->is_pinned && pinned->is_pinned[i];
+        bool is_pinned = pinned->kind && pinned->kind[i] != FREE_ROW;
         known[i] = is_pinned ? rhs[i] / diagonal[i] : 0;
         rhs[i] = is_pinned ? 0 : rhs[i];
     }

@@ -211,8 +211,7 @@ static hicond_status apply_given(const hicond_iterative *solver, void *scratch, 
     TRY(call_given(solver, scratch));
     for (int64_t i = 0; i < prepared->system->n; i++) {
         int64_t unknown = unknown_of_row(prepared, i);
-        bool is_known =
-            prepared->pinned.is_pinned && prepared->pinned.is_pinned[i] == LONE_DIAGONAL;
+        bool is_known = prepared->pinned.kind && prepared->pinned.kind[i] == LONE_DIAGONAL;
         z[i] = is_known ? 0 : given_entry(whole, scratch, whole->n + unknown);
     }
     return HICOND_OK;

@@ -100,7 +100,7 @@ static hicond_status form_rhs(struct run *run, const void *b)
     run->reference = norm_of(run, system, run->rhs);
     if (!isfinite(run->reference))
         return FAIL(HICOND_BAD_INPUT, "the right-hand side is so large that its norm overflows");
-    if (prepared->condenser && !prepared->pinned.is_pinned) {
+    if (prepared->condenser && !prepared->pinned.kind) {
         /* Condensation may enlarge a right-hand side, which must not loosen the tolerance. */
         for (int64_t i = 0; i < whole->n; i++)
             run->lifted[i] = is_fixed_unknown(whole, i) ? 0 : run->lifted[i];
@@ -114,9 +114,9 @@ static hicond_status form_rhs(struct run *run, const void *b)
 static void start_from(const struct run *run, const void *guess)
 {
     const struct prepared *prepared = run->prepared;
-    const uint8_t *is_pinned = prepared->pinned.is_pinned;
+    const uint8_t *kind = prepared->pinned.kind;
     for (int64_t i = 0; i < prepared->system->n; i++)
-        run->sought[i] = guess && run->reference > 0 && !(is_pinned && is_pinned[i])
+        run->sought[i] = guess && run->reference > 0 && (!kind || kind[i] == FREE_ROW)
                              ? given_entry(prepared->whole, guess, unknown_of_row(prepared, i))
                              : 0;
 }

@@ -59,8 +59,8 @@ enum { FREE_ROW, DOMINANT_ROW, LONE_DIAGONAL };
  * split off the solution there, and the iteration finds the remainder.
  */
 struct pinned {
-    uint8_t *is_pinned; /* each row's kind, as above; NULL if all are free */
-    int64_t count;      /* of the off-diagonal entries in the columns of those rows */
+    uint8_t *kind; /* of each row, as above; NULL if all are free */
+    int64_t count; /* of the off-diagonal entries in the columns of those rows */
     int32_t *row, *column;
     void *values;
 };
