@@ -199,6 +199,21 @@ static hicond_status form_solution(const struct run *run, const void *b)
                          whole->n);
 }
 
+/* Whether rounding to single precision has cost every entry of a nonzero solution its digits. */
+static bool underflows(const struct run *run)
+{
+    const struct matrix *whole = run->prepared->whole;
+    if (!whole->is_single)
+        return false;
+    for (int64_t i = 0; i < whole->n; i++)
+        if (ROUGH_MAGNITUDE(given_entry(whole, run->scratch, i)) >= FLT_MIN)
+            return false;
+    for (int64_t i = 0; i < run->prepared->system->n; i++)
+        if (run->known[i] + run->sought[i] != 0)
+            return true;
+    return false;
+}
+
 /* The iteration has judged only its own system, in double precision. */
 static hicond_status confirm(const struct run *run)
 {
@@ -207,6 +222,8 @@ static hicond_status confirm(const struct run *run)
     if (overflow >= 0)
         return FAIL(HICOND_INACCURATE, "the solution overflows at unknown %lld",
                     (long long)overflow + whole->base);
+    if (underflows(run))
+        return FAIL(HICOND_INACCURATE, "the solution is too small for single precision");
     if (!run->prepared->condenser)
         return HICOND_OK;
     double noise = 16 * (whole->is_single ? FLT_EPSILON : DBL_EPSILON);

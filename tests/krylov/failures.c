@@ -171,16 +171,26 @@ static void not_converging_keeps_the_history_and_the_iterate(void)
     }
 }
 
+/* Alone, the first row is pinned. With the second, the solution comes from the iteration. */
 static void a_solution_beyond_single_precision(void)
 {
-    hicond_matrix a = {.n = 1, .ptr = (int32_t[]){0, 1}, .index = (int32_t[]){0}};
-    a.scalar = HICOND_FLOAT;
-    a.values = (float[]){1e-30F};
-    float x = 1e30F;
-    hicond_iterative *solver = solver_with("");
-    CHECK_OK(hicond_iterative_setup(solver, &a));
-    CHECK_FAILS(hicond_iterative_solve(solver, &x, &x), HICOND_INACCURATE, "overflows");
-    hicond_iterative_free(solver);
+    for (int trial = 0; trial < 4; trial++) {
+        float size = trial & 2 ? 1e30F : 1e-30F, x[] = {1 / size, 0};
+        hicond_matrix a = {.n = 1 + trial % 2,
+                           .layout = HICOND_COORDINATES,
+                           .scalar = HICOND_FLOAT,
+                           .count = trial % 2 ? 4 : 1,
+                           .index = (int32_t[]){0, 1, 0, 1},
+                           .columns = (int32_t[]){0, 0, 1, 1},
+                           .values = (float[]){2 * size, size, size, 2 * size}};
+        hicond_iterative *solver = solver_with("");
+        CHECK_OK(hicond_iterative_setup(solver, &a));
+        CHECK_FAILS(hicond_iterative_solve(solver, x, x), HICOND_INACCURATE,
+                    trial & 2 ? "too small" : "overflows");
+        x[0] = x[1] = 0;
+        CHECK_OK(hicond_iterative_solve(solver, x, x));
+        hicond_iterative_free(solver);
+    }
 }
 
 /* Leaves z at zero, and cancels if asked to. */
