@@ -8,6 +8,7 @@
 #include "runtime/error.h"
 #include "runtime/memory.h"
 #include "solvers/inverse/selection.h"
+#include "solvers/memory/fit.h"
 
 #include <string.h>
 
@@ -66,9 +67,13 @@ hicond_status select_from_widened(struct setup *setup, const struct wanted *want
     wide.options.method = METHOD_LU;
     wide.options.is_mixed = wide.options.solves_singular = wide.options.keeps_updates = false;
     TRY(matrix_assemble(setup->matrix, setup->options.threads));
+    struct ledger *ledger = ledger_current();
+    struct lender *lender = ledger->lender; /* a pager of the new factor takes its place */
     hicond_status status = load_widened(setup->matrix, wanted->is_diagonal, &wide);
     if (status == HICOND_OK)
         status = factor_and_select(&wide, wanted, outcome);
+    status = confirm_spilled_factor(&wide, status);
     setup_release(&wide);
+    ledger->lender = lender;
     return status;
 }

@@ -1,6 +1,11 @@
 /* Selected inversion from factors that are compressed, loaded or on a disk. */
 #include "runtime/memory.h"
+#include "solvers/api/solver.h"
 #include "tests/inverse/checks.h"
+
+#include <sys/mman.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 /* Springs on a cube, whose inverse is large far from the diagonal. Each edge is twisted to suit the
  * kind. An indefinite matrix has the second half of its diagonal negated. */
@@ -131,6 +136,82 @@ static void a_spilled_factor_gives_the_same_bits(void)
     hicond_free(spilled);
 }
 
+/* The inverse on its pattern needs a temporary factor, for the column of its Dirichlet row. */
+static struct problem with_dirichlet_row(void)
+{
+    struct entries list = springs(graph_of(SQUARE, 90), 0.01);
+    for (int64_t k = 0; k < list.count; k++)
+        if (list.row[k] == 0 && list.column[k] != 0)
+            list.value[k] = 0;
+    return make_problem(list, HICOND_DOUBLE, "a Dirichlet row");
+}
+
+/* Its own factor is on the disk, and its limit leaves too little to keep the temporary one off. */
+static hicond_solver *solver_with_two_files(const struct problem *p)
+{
+    hicond_solver *solver = new_solver("threads=1");
+    CHECK_OK(hicond_analyse(solver, &p->a));
+    double limit = hicond_stat(solver, "least_bytes");
+    limit_memory(solver, limit);
+    CHECK_OK(hicond_factor(solver, &p->a));
+    const struct lender *lender = solver->ledger.lender;
+    void *values = test_memory(p->list.count, sizeof(double));
+    hicond_status status = HICOND_NO_MEMORY;
+    for (int raises = 0; raises < 20 && status == HICOND_NO_MEMORY; raises++) {
+        limit_memory(solver, limit *= 1.15);
+        status = hicond_inverse_entries(solver, &p->a, values);
+    }
+    CHECK_OK(status);
+    CHECK(lender && solver->ledger.lender == lender);
+    return solver;
+}
+
+static void a_spilled_factor_still_lends_after_a_temporary_one(void)
+{
+    struct problem p = with_dirichlet_row();
+    check_against_exact(solver_with_two_files(&p), &p, 1e-9);
+}
+
+/* The highest descriptor of a file without a name, or -1. */
+static int last_scratch_file(void)
+{
+    struct stat file;
+    for (int descriptor = 255; descriptor > STDERR_FILENO; descriptor--)
+        if (fstat(descriptor, &file) == 0 && S_ISREG(file.st_mode) && file.st_nlink == 0)
+            return descriptor;
+    return -1;
+}
+
+/* A file that has lost its contents stands in for a disk that cannot be read. */
+static int lose_temporary_factor(void *own_file, const char *phase, double fraction)
+{
+    (void)fraction;
+    int file = strcmp(phase, "inverse") == 0 ? last_scratch_file() : -1;
+    if (file > *(const int *)own_file)
+        CHECK(ftruncate(file, 0) == 0);
+    return 0;
+}
+
+static void a_lost_temporary_factor_is_an_error(void)
+{
+    bool can_test_pages = false;
+#ifdef MADV_POPULATE_READ
+    can_test_pages = madvise(NULL, 0, MADV_POPULATE_READ) == 0;
+#endif
+    if (!can_test_pages) {
+        skip_test("this system cannot test a page before it is read");
+        return;
+    }
+    struct problem p = with_dirichlet_row();
+    hicond_solver *solver = solver_with_two_files(&p);
+    int own_file = last_scratch_file();
+    CHECK_OK(hicond_set_progress(solver, lose_temporary_factor, &own_file));
+    CHECK_FAILS(hicond_inverse_entries(solver, &p.a, test_memory(p.list.count, sizeof(double))),
+                HICOND_FILE_ERROR, "scratch file");
+    check_solve(solver, &p);
+    hicond_free(solver);
+}
+
 static void every_allocation_may_fail(void)
 {
     struct problem p = twisted_springs(11, DEFINITE, HICOND_DOUBLE);
@@ -154,6 +235,8 @@ int main(void)
     RUN_CASE(a_factor_that_misses_its_promise_is_replaced);
     RUN_CASE(loaded_factors_give_the_same_bits);
     RUN_CASE(a_spilled_factor_gives_the_same_bits);
+    RUN_CASE(a_spilled_factor_still_lends_after_a_temporary_one);
+    RUN_CASE(a_lost_temporary_factor_is_an_error);
     RUN_CASE(every_allocation_may_fail);
     return finish_tests();
 }
