@@ -30,8 +30,7 @@ struct heap *heap_create(void)
     if (!heap)
         return NULL;
     pthread_mutex_init(&heap->lock, NULL);
-    heap->ledger = ledger_enter(NULL);
-    ledger_enter(heap->ledger);
+    heap->ledger = ledger_current();
     return heap;
 }
 

@@ -4,7 +4,7 @@ plain_sources += runtime/device/back_end.h runtime/device/devices.h runtime/devi
 	runtime/device/session.c runtime/device/session.h runtime/device/workers.c \
 	runtime/device/workers.h runtime/kernels/launch.h
 typed_sources += runtime/device/operations.c runtime/device/operations.h
-EXTRA_DIST += docs/devices.md runtime/kernels/entries.inc runtime/kernels/opencl/kernels.inc \
+EXTRA_DIST += runtime/kernels/entries.inc runtime/kernels/opencl/kernels.inc \
 	runtime/kernels/cuda/kernels.cu runtime/kernels/cuda/kernels.h
 
 if WITH_OPENCL

@@ -4,4 +4,3 @@ plain_sources += solvers/inverse/accuracy.c solvers/inverse/inverse.c solvers/in
 typed_sources += solvers/inverse/gather.c solvers/inverse/mirror.c solvers/inverse/products.c \
 	solvers/inverse/square.h solvers/inverse/strips.c
 wide_sources += solvers/inverse/sample.c
-EXTRA_DIST += docs/inverse.md

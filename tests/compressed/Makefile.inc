@@ -1,3 +1,2 @@
 check_PROGRAMS += tests/compressed/forms
 tests_compressed_forms_LDADD = $(problem_libraries)
-EXTRA_DIST += docs/compression.md docs/forms.svg

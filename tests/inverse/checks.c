@@ -17,11 +17,10 @@ void *entries_on(hicond_solver *solver, const struct problem *p, int64_t count)
 void check_values(const struct problem *p, const char *what, int64_t count, const void *found,
                   const double complex *expected, double bound)
 {
-    double complex *values = unpack_values(p->a.scalar, count, found),
-                   *zero = test_memory(count, sizeof *zero);
+    double complex *errors = unpack_values(p->a.scalar, count, found);
     for (int64_t k = 0; k < count; k++)
-        zero[k] = values[k] - expected[k];
-    about(p, what, CHECK_BELOW(largest_magnitude(count, zero), bound));
+        errors[k] -= expected[k];
+    about(p, what, CHECK_BELOW(largest_magnitude(count, errors), bound));
 }
 
 static void check_against_solves(hicond_solver *solver, const struct problem *p,

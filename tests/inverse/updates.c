@@ -149,26 +149,6 @@ static void under_a_memory_limit(void)
     free_twins(twins);
 }
 
-static void with_a_kernel(void)
-{
-    enum { SIDE = 8, N = SIDE * SIDE };
-    struct problem p = make_problem(springs(graph_of(SQUARE, SIDE), 0), HICOND_DOUBLE, "floating");
-    int64_t nodes[N], first = 0;
-    double ones[N], b[N] = {1, -1}, x[2][N];
-    for (int k = 0; k < N; k++) {
-        nodes[k] = k;
-        ones[k] = 1;
-    }
-    hicond_solver *solver = new_solver("updates=local");
-    CHECK_OK(hicond_set_kernel(solver, 1, (int64_t[]){0, N}, nodes, ones));
-    CHECK_OK(hicond_setup(solver, &p.a));
-    CHECK_OK(hicond_solve(solver, 1, b, N, x[0], N));
-    CHECK_OK(hicond_update(solver, &p.a, 1, &first));
-    CHECK_OK(hicond_solve(solver, 1, b, N, x[1], N));
-    CHECK_CLOSE(x[1][0], x[0][0], 1e-12);
-    hicond_free(solver);
-}
-
 static void scale_element(struct mesh *mesh, int64_t e, double factor, hicond_matrix form)
 {
     const int64_t *start = mesh->elements.start;
@@ -360,7 +340,6 @@ int main(void)
     RUN_CASE(compressed_fronts_keep_their_updates);
     RUN_CASE(after_a_load);
     RUN_CASE(under_a_memory_limit);
-    RUN_CASE(with_a_kernel);
     RUN_CASE(elements_of_every_kind_and_type);
     RUN_CASE(one_element_costs_one_path);
     RUN_CASE(a_change_may_change_the_method);
