@@ -100,7 +100,7 @@ static hicond_status form_rhs(struct run *run, const void *b)
     run->reference = norm_of(run, system, run->rhs);
     if (!isfinite(run->reference))
         return FAIL(HICOND_BAD_INPUT, "the right-hand side is so large that its norm overflows");
-    if (prepared->condenser && !prepared->pinned.is_pinned) {
+    if (prepared->condenser && !prepared->pinned.kind) {
         /* Condensation may enlarge a right-hand side, which must not loosen the tolerance. */
         for (int64_t i = 0; i < whole->n; i++)
             run->lifted[i] = is_fixed_unknown(whole, i) ? 0 : run->lifted[i];
@@ -114,9 +114,9 @@ static hicond_status form_rhs(struct run *run, const void *b)
 static void start_from(const struct run *run, const void *guess)
 {
     const struct prepared *prepared = run->prepared;
-    const uint8_t *is_pinned = prepared->pinned.is_pinned;
+    const uint8_t *kind = prepared->pinned.kind;
     for (int64_t i = 0; i < prepared->system->n; i++)
-        run->sought[i] = guess && run->reference > 0 && !(is_pinned && is_pinned[i])
+        run->sought[i] = guess && run->reference > 0 && (!kind || kind[i] == FREE_ROW)
                              ? given_entry(prepared->whole, guess, unknown_of_row(prepared, i))
                              : 0;
 }
@@ -199,6 +199,21 @@ static hicond_status form_solution(const struct run *run, const void *b)
                          whole->n);
 }
 
+/* Whether rounding to single precision has cost every entry of a nonzero solution its digits. */
+static bool underflows(const struct run *run)
+{
+    const struct matrix *whole = run->prepared->whole;
+    if (!whole->is_single)
+        return false;
+    for (int64_t i = 0; i < whole->n; i++)
+        if (ROUGH_MAGNITUDE(given_entry(whole, run->scratch, i)) >= FLT_MIN)
+            return false;
+    for (int64_t i = 0; i < run->prepared->system->n; i++)
+        if (run->known[i] + run->sought[i] != 0)
+            return true;
+    return false;
+}
+
 /* The iteration has judged only its own system, in double precision. */
 static hicond_status confirm(const struct run *run)
 {
@@ -207,6 +222,8 @@ static hicond_status confirm(const struct run *run)
     if (overflow >= 0)
         return FAIL(HICOND_INACCURATE, "the solution overflows at unknown %lld",
                     (long long)overflow + whole->base);
+    if (underflows(run))
+        return FAIL(HICOND_INACCURATE, "the solution is too small for single precision");
     if (!run->prepared->condenser)
         return HICOND_OK;
     double noise = 16 * (whole->is_single ? FLT_EPSILON : DBL_EPSILON);
