@@ -1,6 +1,7 @@
 #include "bench/measure.h"
 
 #include "runtime/clock.h"
+#include "runtime/memory.h"
 
 #include <malloc.h>
 #include <math.h>
@@ -8,6 +9,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -253,6 +255,21 @@ struct result no_result(void)
     return result;
 }
 
+/* A virtual machine hands idle pages back to its host, and touching those takes ten times as long.
+ * Without this, a solver's first factorization would depend on how much the one before it freed. */
+static void warm_free_pages(const struct problem *problem)
+{
+    double entries = problem->whole.start ? problem->whole.start[problem->n] : 10.0 * problem->n;
+    size_t bytes = (size_t)fmin(32e6 + 1000 * entries, fmin(2e9, (double)physical_memory() / 8));
+    char *pages = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (pages == MAP_FAILED)
+        return;
+    (void)madvise(pages, bytes, MADV_HUGEPAGE);
+    for (size_t at = 0; at < bytes; at += 4096)
+        ((volatile char *)pages)[at] = 1;
+    (void)munmap(pages, bytes);
+}
+
 /* `threads` lists the counts, and then 0. */
 static struct result measure_in_child(const struct settings *settings,
                                       const struct problem *problem, enum solver solver,
@@ -261,6 +278,7 @@ static struct result measure_in_child(const struct settings *settings,
     int ends[2], status = 0;
     (void)fflush(NULL);
     malloc_trim(0); /* or the child would reuse free pages, and hide them from its peak */
+    warm_free_pages(problem);
     pid_t child = pipe(ends) == 0 ? fork() : -1;
     if (child < 0)
         give_up("cannot start a process");

@@ -17,7 +17,7 @@ enum { ALIGNMENT = 64, HUGE_PAGE = 2 << 20 };
 #ifdef __SANITIZE_ADDRESS__
 static const size_t smallest_mapping = SIZE_MAX;
 #else
-static const size_t smallest_mapping = (size_t)2 * HUGE_PAGE;
+static const size_t smallest_mapping = HUGE_PAGE * 3 / 4;
 #endif
 
 struct header {
@@ -29,19 +29,21 @@ struct header {
 
 static _Atomic int64_t until_failure = -1, live_blocks;
 
-/* First touch of small pages costs more than most of what is then done with them. */
+/* First touch of small pages costs more than most of what is then done with them. Only a tail that
+ * would leave most of a huge page unused keeps them. */
 static char *map_huge_pages(struct header *header)
 {
-    size_t length = (size_t)header->bytes + ALIGNMENT + HUGE_PAGE;
+    size_t used = (size_t)header->bytes + ALIGNMENT, length = used + (size_t)2 * HUGE_PAGE;
     char *start = mmap(NULL, length, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (start == MAP_FAILED)
         return NULL;
+    char *base = start + (-(uintptr_t)start & (HUGE_PAGE - 1));
 #ifdef MADV_HUGEPAGE
-    (void)madvise(start, length, MADV_HUGEPAGE);
+    (void)madvise(base, (used + HUGE_PAGE / 2) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
 #endif
     header->start = start;
     header->mapped = length;
-    return start + (-(uintptr_t)start & (HUGE_PAGE - 1));
+    return base;
 }
 
 static void *obtain(int64_t count, size_t size, bool zeroed)

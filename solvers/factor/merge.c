@@ -1,5 +1,6 @@
 /* The merge: one tile of a front, from the matrix's entries or elements and the children's updates,
  * always in that order. */
+#include "runtime/prefetch.h"
 #include "solvers/factor/tiles.h"
 
 #include <string.h>
@@ -42,7 +43,7 @@ static inline void add_listed(const struct target *t, const wide *values, struct
     scalar *tile = t->tile;
     for (int64_t k = start[0], end = start[1], last = plan->entry_count - AHEAD; k < end; k++) {
         if (k < last)
-            __builtin_prefetch(values + integers_get(source, k + AHEAD));
+            prefetch_line(values + integers_get(source, k + AHEAD));
         wide value = values[integers_get(source, k)];
         if (SCALAR_COMPLEX && is_mirrored)
             value = CONJUGATE(value);

@@ -4,6 +4,7 @@
  * within `leeway` of it.
  */
 #include "runtime/memory.h"
+#include "runtime/parallel.h"
 #include "solvers/matrix/heap.h"
 #include "solvers/matrix/levels.h"
 
@@ -54,9 +55,8 @@ static int64_t largest_in_row(const struct matcher *m, int32_t i)
 {
     int64_t largest = INT64_MIN / 2;
     for (int64_t p = m->a.start[i]; p < m->a.start[i + 1]; p++) {
-        int64_t level = m->weight[p] + m->scale[m->a.index[p]];
-        if (is_present(m->weight[p]) && level > largest)
-            largest = level;
+        int64_t level = is_present(m->weight[p]) ? m->weight[p] + m->scale[m->a.index[p]] : largest;
+        largest = level > largest ? level : largest;
     }
     return largest;
 }
@@ -136,6 +136,23 @@ static void match_greedily(struct matcher *m, int32_t i, int64_t largest, bool o
     }
 }
 
+struct weighing {
+    const struct matcher *matcher;
+    const struct scaling *scaling;
+};
+
+static void weigh_rows(void *context, int64_t begin, int64_t end)
+{
+    const struct matcher m = *((const struct weighing *)context)->matcher;
+    const struct scaling s = *((const struct weighing *)context)->scaling;
+    for (int32_t i = (int32_t)begin; i < end; i++) {
+        for (int64_t p = m.a.start[i]; p < m.a.start[i + 1]; p++)
+            m.weight[p] = entry_level(&s, i, p) + (m.a.index[p] == i ? DIAGONAL_BONUS : 0);
+        int64_t largest = largest_in_row(&m, i);
+        s.row[i] = is_present(largest) ? (int32_t)-largest : 0;
+    }
+}
+
 /* Sets the weights, and raises each column until one of its entries is the largest of its row. */
 static void weigh(struct matcher *m, struct scaling *s)
 {
@@ -144,17 +161,14 @@ static void weigh(struct matcher *m, struct scaling *s)
         m->distance[j] = UNREACHED;
         m->column_of_row[j] = m->row_of_column[j] = -1;
     }
-    for (int32_t i = 0; i < m->a.n; i++) {
-        for (int64_t p = m->a.start[i]; p < m->a.start[i + 1]; p++)
-            m->weight[p] = entry_level(s, i, p) + (m->a.index[p] == i ? DIAGONAL_BONUS : 0);
-        int64_t largest = largest_in_row(m, i);
-        s->row[i] = is_present(largest) ? (int32_t)-largest : 0;
-        for (int64_t p = m->a.start[i]; p < m->a.start[i + 1]; p++) {
+    parallel_for(s->threads, m->a.n, LEVEL_GRAIN, weigh_rows, &(struct weighing){m, s});
+    for (int32_t i = 0; i < m->a.n; i++)
+        for (int64_t p = m->a.start[i], end = m->a.start[i + 1], largest = -s->row[i]; p < end;
+             p++) {
             int64_t *room = &m->distance[m->a.index[p]];
-            if (is_present(m->weight[p]) && largest - m->weight[p] < *room)
-                *room = largest - m->weight[p];
+            int64_t own = is_present(m->weight[p]) ? largest - m->weight[p] : UNREACHED;
+            *room = own < *room ? own : *room;
         }
-    }
     for (int32_t j = 0; j < m->a.n; j++) {
         if (m->distance[j] != UNREACHED)
             m->scale[j] = m->distance[j];

@@ -59,10 +59,11 @@ static hicond_status match_levels(struct scaling *s, int32_t *column_of_row, int
     return HICOND_OK;
 }
 
-hicond_status match_weighted(const struct sparse *a, bool is_complex, int32_t *column_of_row,
-                             double *row_scale, double *column_scale, int32_t *matched)
+hicond_status match_weighted(const struct sparse *a, bool is_complex, int threads,
+                             int32_t *column_of_row, double *row_scale, double *column_scale,
+                             int32_t *matched)
 {
-    struct scaling s = {.a = a, .is_complex = is_complex, .threads = 1};
+    struct scaling s = {.a = a, .is_complex = is_complex, .threads = threads};
     hicond_status status = match_levels(&s, column_of_row, matched);
     if (status == HICOND_OK)
         write_scales(&s, row_scale, column_scale);
@@ -124,10 +125,10 @@ static void split_into_pairs(const struct scaling *s, int32_t *partner)
         }
 }
 
-hicond_status match_symmetric(const struct sparse *a, bool is_complex, int32_t *partner,
-                              double *scale, int32_t *matched)
+hicond_status match_symmetric(const struct sparse *a, bool is_complex, int threads,
+                              int32_t *partner, double *scale, int32_t *matched)
 {
-    struct scaling s = {.a = a, .is_complex = is_complex, .is_symmetric = true, .threads = 1};
+    struct scaling s = {.a = a, .is_complex = is_complex, .is_symmetric = true, .threads = threads};
     hicond_status status = match_levels(&s, partner, matched);
     if (status == HICOND_OK) {
         write_scales(&s, scale, scale);

@@ -23,15 +23,16 @@ hicond_status equilibrate(const struct sparse *a, bool is_complex, int threads, 
  * to a factor of 1.7 where that would take too long. No scaled entry exceeds about 4. A matrix
  * that is structurally singular, or would need scales beyond 2^900, is only equilibrated.
  */
-hicond_status match_weighted(const struct sparse *a, bool is_complex, int32_t *column_of_row,
-                             double *row_scale, double *column_scale, int32_t *matched);
+hicond_status match_weighted(const struct sparse *a, bool is_complex, int threads,
+                             int32_t *column_of_row, double *row_scale, double *column_scale,
+                             int32_t *matched);
 
 /*
  * For a symmetric matrix (Duff and Pralet, SIAM J. Matrix Anal. Appl. 27, 2005): one scaling for
  * both sides, and the matching's cycles split into pairs. partner[i] is the unknown with which i
  * should be able to form a 2x2 pivot, or -1; pairs of two good diagonals are left out.
  */
-hicond_status match_symmetric(const struct sparse *a, bool is_complex, int32_t *partner,
-                              double *scale, int32_t *matched);
+hicond_status match_symmetric(const struct sparse *a, bool is_complex, int threads,
+                              int32_t *partner, double *scale, int32_t *matched);
 
 #endif

@@ -2,6 +2,7 @@
  */
 #include "runtime/error.h"
 #include "runtime/memory.h"
+#include "runtime/prefetch.h"
 #include "solvers/plan/builder.h"
 
 #include <string.h>
@@ -50,9 +51,12 @@ static inline void prefetch_lines(const struct builder *b, int32_t position)
     const int32_t *order = b->request->tree->order + position;
     if (position >= b->plan->n - 16)
         return;
-    __builtin_prefetch(rows->start + order[16]);
-    __builtin_prefetch(rows->index + rows->start[order[8]]);
-    __builtin_prefetch(rows->index + rows->start[order[8] + 1]);
+    prefetch_line(rows->start + order[16]);
+    prefetch_line(rows->index + rows->start[order[8]]);
+    prefetch_line(rows->index + rows->start[order[8] + 1]);
+    if (b->request->given_entry && b->plan->entry_offset) /* the entries are being filed */
+        prefetch_range(b->request->given_entry + rows->start[order[8]],
+                       (rows->start[order[8] + 1] - rows->start[order[8]] + 8) * 4);
 }
 
 /* A symmetric front reads each column from the row that mirrors it. */

@@ -1,12 +1,15 @@
 /* Scales a matrix, and finds for each small diagonal entry what can stand in for it. */
 #include "runtime/error.h"
 #include "runtime/memory.h"
+#include "runtime/parallel.h"
 #include "solvers/matrix/scaling.h"
 #include "solvers/setup/stages.h"
 
 #include <string.h>
 
 static const double weak_entry = 0.01; /* of a scaled row, whose largest entry is near 1 */
+
+enum { ROW_GRAIN = 8192 };
 
 struct matcher {
     const struct setup *setup;
@@ -23,14 +26,18 @@ static bool is_strong(const struct matcher *m, int32_t row, int32_t column)
                          weak_entry;
 }
 
-static bool mark_weak_rows(const struct matcher *m)
+static void mark_weak_piece(void *context, int64_t begin, int64_t end)
 {
-    bool any = false;
-    for (int32_t i = 0; i < m->matrix->n; i++) {
+    const struct matcher *m = context;
+    for (int32_t i = (int32_t)begin; i < end; i++)
         m->p->is_weak[i] = !is_strong(m, i, m->p->column_of_row ? m->p->column_of_row[i] : i);
-        any |= m->p->is_weak[i];
-    }
-    return any;
+}
+
+/* Returns whether there are any. */
+static bool mark_weak_rows(struct matcher *m)
+{
+    parallel_for(m->setup->options.threads, m->matrix->n, ROW_GRAIN, mark_weak_piece, m);
+    return memchr(m->p->is_weak, true, (size_t)m->matrix->n) != NULL;
 }
 
 static bool has_zero_diagonal(const struct matrix *matrix)
@@ -105,10 +112,11 @@ static hicond_status match(struct matcher *m)
     bool is_general = p->scaling == SCALING_GENERAL, keeps = setup_keeps_unknowns(m->setup);
     int32_t matched;
     if (is_general)
-        TRY(match_weighted(&matrix->rows, matrix->is_complex, m->match, p->scale[0], p->scale[1],
-                           &matched));
+        TRY(match_weighted(&matrix->rows, matrix->is_complex, m->setup->options.threads, m->match,
+                           p->scale[0], p->scale[1], &matched));
     else
-        TRY(match_symmetric(&matrix->rows, matrix->is_complex, m->match, p->scale[0], &matched));
+        TRY(match_symmetric(&matrix->rows, matrix->is_complex, m->setup->options.threads, m->match,
+                            p->scale[0], &matched));
     if (matched < matrix->n && !keeps && !m->setup->options.solves_singular)
         return refuse_structure(matrix);
     if (!mark_weak_rows(m) || m->setup->wishes.parent || m->setup->wishes.keeps_skeleton)

@@ -77,7 +77,7 @@ static hicond_status refuse_unmatched_row(const struct matrix *matrix, int32_t *
 {
     int32_t rank, row = 0;
     TRY(refuse_empty_line(matrix, columns));
-    TRY(match_weighted(&matrix->rows, matrix->is_complex, columns, scales, scales + matrix->n,
+    TRY(match_weighted(&matrix->rows, matrix->is_complex, 1, columns, scales, scales + matrix->n,
                        &rank));
     while (row < matrix->n - 1 && columns[row] >= 0)
         row++;

@@ -2,6 +2,7 @@
 #include "runtime/error.h"
 #include "runtime/kernels/kernels.h"
 #include "runtime/parallel.h"
+#include "runtime/prefetch.h"
 #include "solvers/solve/vectors.h"
 
 enum {
@@ -79,7 +80,7 @@ static bool move_one(const struct transfer *t, bool is_store, int64_t begin, int
     for (int64_t k = begin; k < end; k++) {
         int64_t other = !map ? k : map[k] & ~(map[k] >> 31);
         if (map && k + ENTRIES_AHEAD < end)
-            __builtin_prefetch(from + (map[k + ENTRIES_AHEAD] & ~(map[k + ENTRIES_AHEAD] >> 31)));
+            prefetch_line(from + (map[k + ENTRIES_AHEAD] & ~(map[k + ENTRIES_AHEAD] >> 31)));
         to[k] = scale ? from[other] * (real)scale[is_store ? k : other] : from[other];
     }
     return !TYPED(kernels_for)(best_instruction_set())->exceeds(end - begin, to + begin, REAL_MAX);

@@ -1,5 +1,6 @@
 plain_sources += \
 	solvers/tree/amalgamate.c \
+	solvers/tree/arrange.c \
 	solvers/tree/arrays.h \
 	solvers/tree/axes.c \
 	solvers/tree/axes.h \
@@ -31,6 +32,7 @@ plain_sources += \
 	solvers/tree/multilevel.c \
 	solvers/tree/ordering.c \
 	solvers/tree/ordering.h \
+	solvers/tree/overview.c \
 	solvers/tree/place.c \
 	solvers/tree/region.h \
 	solvers/tree/split.c \

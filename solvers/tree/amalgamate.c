@@ -73,14 +73,14 @@ static void merge_into_parents(struct merger *merger, double share)
  * empty: the leaves of an arrow, or the parts of a diagonal matrix. A bundle grows while that
  * lowers its cost for each unknown. `open` holds the growing bundle under each step, or -1.
  */
-static void bundle_siblings(struct merger *merger, const struct graph *graph,
-                            const struct elimination *elimination, int32_t *open)
+static void bundle_siblings(struct merger *merger, const struct elimination *elimination,
+                            int32_t *open)
 {
     int32_t open_root = -1;
     for (int32_t k = 0; k < merger->alive_count; k++) {
         int32_t front = merger->alive[k], parent = merger->shapes[front].parent;
         int32_t boundary = merger->shapes[front].boundary;
-        if (boundary != (parent < 0 ? 0 : graph->weight[elimination->vertex[parent]]))
+        if (boundary != (parent < 0 ? 0 : elimination->weight[parent]))
             continue;
         int32_t *bundle = parent < 0 ? &open_root : &open[parent];
         if (*bundle >= 0) {
@@ -92,9 +92,8 @@ static void bundle_siblings(struct merger *merger, const struct graph *graph,
     }
 }
 
-hicond_status amalgamate(const struct graph *graph, const struct elimination *elimination,
-                         const struct tree_request *request, struct front_shape *shapes,
-                         int32_t *front_count, int32_t *front_of)
+hicond_status amalgamate(const struct elimination *elimination, const struct tree_request *request,
+                         struct front_shape *shapes, int32_t *front_count, int32_t *front_of)
 {
     int32_t steps = elimination->count, *work = allocate_indices(2 * (int64_t)steps);
     if (!work)
@@ -105,8 +104,8 @@ hicond_status amalgamate(const struct graph *graph, const struct elimination *el
         merger.rival_boundary = front_of;
     }
     for (int32_t k = 0; k < steps; k++) {
-        shapes[k] = (struct front_shape){graph->weight[elimination->vertex[k]],
-                                         elimination->boundary[k], elimination->parent[k]};
+        shapes[k] = (struct front_shape){elimination->weight[k], elimination->boundary[k],
+                                         elimination->parent[k]};
         merger.merged_into[k] = merger.alive[k] = k;
     }
     merge_into_parents(&merger, 0);
@@ -114,7 +113,7 @@ hicond_status amalgamate(const struct graph *graph, const struct elimination *el
         for (size_t round = 0; round < sizeof allowed_share / sizeof *allowed_share; round++)
             merge_into_parents(&merger, allowed_share[round]);
         set_to_none(front_of, steps);
-        bundle_siblings(&merger, graph, elimination, front_of);
+        bundle_siblings(&merger, elimination, front_of);
     }
 
     int32_t count = 0;

@@ -39,6 +39,12 @@ static inline uint32_t draw_below(uint32_t *seed, int32_t bound)
 /* The results are taken from the scratch. */
 void coarsen_region(const struct dissector *d, const struct region *region, struct scratch *scratch,
                     struct coarse_graph *coarse, struct clumps *clumps);
+/* The same from the overview, at a fraction of the cost. Returns false if that cannot serve. */
+bool coarsen_by_overview(const struct dissector *d, const struct region *region,
+                         struct scratch *scratch, struct coarse_graph *coarse,
+                         struct clumps *clumps);
+/* Sets the weights to balance by, from the plain ones and each clump's edges to the halo. */
+void weigh_halo(struct coarse_graph *coarse, const int32_t *halo);
 /* Joins vertices in pairs. Returns false if that gains too little, or there is no room. */
 bool coarsen_again(const struct coarse_graph *fine, uint32_t *seed, struct scratch *scratch,
                    struct coarse_graph *coarse, struct clumps *clumps);

@@ -88,7 +88,7 @@ static int32_t form_clumps(const struct dissector *d, const struct region *regio
 }
 
 /* A side's cost grows with its halo as well as its size, so the two are balanced alike. */
-static void weigh_halo(struct coarse_graph *coarse, const int32_t *halo)
+void weigh_halo(struct coarse_graph *coarse, const int32_t *halo)
 {
     double weight = 0, ties = 0;
     for (int32_t c = 0; c < coarse->n; c++) {

@@ -53,6 +53,7 @@ static bool is_trusted(const struct region *region, struct cut cut)
 static struct cut find_cut(const struct dissector *d, struct region *region, struct scratch scratch)
 {
     struct diligence diligence = diligence_for(d, region);
+    diligence.takes_overview = work_by_edge(region, region->above) < MUCH_AT_STAKE;
     struct cut cut = region->cut;
     struct level_cut level = {0};
     if (d->request->points)
@@ -96,9 +97,10 @@ static void apply_cut(const struct dissector *d, const struct region *region, in
         int32_t v = vertex[k] = spare[region->count - 1 - (k - last)];
         d->side[v] = PLACED;
         d->local[v] = IN_HALO;
-        for (int64_t e = graph->start[v]; region->landmarks > 0 && e < graph->start[v + 1]; e++)
+
+        for (int64_t e = graph->start[v]; e < graph->start[v + 1]; e++)
             if (d->side[graph->index[e]] != PLACED)
-                d->touches_halo[graph->index[e]] = 1;
+                d->halo_edges[graph->index[e]] += d->halo_edges[graph->index[e]] < UINT8_MAX;
     }
     sides[0] = sides[1] = (struct region){
         vertex, first, region->landmarks, region->trust, edges - second_edges, separator, {{0}}};
@@ -256,19 +258,19 @@ hicond_status order_by_dissection(const struct graph *graph,
     int threads = graph->start[n] < SMALLEST_SHARED ? 1 : usable_threads(request->threads);
     threads = threads < SUBTREES ? threads : SUBTREES;
     bool is_lattice = !request->points && looks_like_lattice(graph);
-    struct dissector d = {graph,
-                          request,
-                          allocate_zeroed(n, 1),
-                          allocate_none(n),
-                          allocate_zeroed(is_lattice ? n : 0, sizeof *d.distance),
-                          allocate_zeroed(is_lattice ? n : 0, 1)};
+    struct dissector d = {.graph = graph,
+                          .request = request,
+                          .side = allocate_zeroed(n, 1),
+                          .local = allocate_none(n),
+                          .halo_edges = allocate_zeroed(n, 1),
+                          .distance = allocate_zeroed(is_lattice ? n : 0, sizeof *d.distance)};
     struct region whole = {.count = graph->n, .edges = graph->start[n]};
     struct round round = {
         .d = &d,
         .regions = allocate(3 * most_regions, sizeof(struct region)),
         .scratch = allocate_indices(scratch_size(&whole) + (threads - 1LL) * LEAST_SCRATCH),
         .search_work = allocate_indices(is_lattice ? 2 * n : 0)};
-    void *arrays[] = {d.side,        d.local,       d.distance,       d.touches_halo,
+    void *arrays[] = {d.side,        d.local,       d.distance,       d.halo_edges,
                       round.regions, round.scratch, round.search_work};
     bool has_room = true;
     for (size_t k = 0; k < sizeof arrays / sizeof *arrays; k++)
@@ -278,8 +280,12 @@ hicond_status order_by_dissection(const struct graph *graph,
         round.count = list_parts(&d, order, round.regions);
         if (is_lattice)
             parallel_for(threads, 2, 1, prepare_lattices, &round);
-        run_rounds(&round, threads);
+        else if (!request->points && request->effort != EFFORT_HIGH)
+            has_room = make_overview(&d, order, (struct scratch){round.scratch, NULL}) == HICOND_OK;
     }
+    if (has_room)
+        run_rounds(&round, threads);
+    overview_release(&d.overview);
     RELEASE_ALL(arrays);
     return has_room && !call_is_cancelled() ? HICOND_OK : HICOND_NO_MEMORY;
 }

@@ -9,19 +9,16 @@ struct elimination {
     int32_t count;
     int32_t *vertex;
     int32_t *parent;   /* a later step, or -1 */
+    int32_t *weight;   /* of the vertex */
     int32_t *boundary; /* the weight of the later vertices, kept ones too, that the step updates */
     double entries, flops;
 };
 
 /* Eliminates the first `count` vertices in `order` (NULL: as numbered), or an equivalent one. */
-hicond_status eliminate(const struct graph *graph, int32_t count, const int32_t *order,
+hicond_status eliminate(const struct graph *graph, int32_t count, const int32_t *order, int threads,
                         struct elimination *elimination);
 /* What orders are compared by. */
 double elimination_cost(const struct elimination *elimination);
 void elimination_release(struct elimination *elimination);
-
-/* The place of each node in the post-order that visits children by ascending number. Parents must
- * have higher numbers than their children. `size` gets the number of nodes in each subtree. */
-void number_in_postorder(int32_t count, const int32_t *parent, int32_t *place, int32_t *size);
 
 #endif

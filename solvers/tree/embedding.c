@@ -82,7 +82,7 @@ hicond_status embed_vertices(const struct graph *graph, int32_t count, int32_t *
     for (int has_halo = is_sparse; !is_done && status == HICOND_OK; has_halo++) {
         struct graph part;
         status = graph_restrict(graph, has_halo ? add_halo(graph, count, vertices, local) : count,
-                                vertices, local, &part);
+                                vertices, local, 1, &part);
         if (status == HICOND_OK &&
             (has_halo || part.start[count] >= WELL_KNIT_DEGREE * (int64_t)count))
             status = embed_part(&part, count, landmarks, !has_halo, points, &is_done);

@@ -45,8 +45,9 @@ static hicond_status label_unknowns(struct analysis *analysis)
 {
     if (analysis->reads_elements)
         return label_by_elements(analysis->matrix, analysis->label);
-    TRY(graph_of_rows(analysis->matrix, analysis->request->column_of_row, &analysis->unknowns));
-    return label_by_neighbours(&analysis->unknowns, analysis->label);
+    TRY(graph_of_rows(analysis->matrix, analysis->request->column_of_row,
+                      analysis->request->threads, &analysis->unknowns));
+    return label_by_neighbours(&analysis->unknowns, analysis->request->threads, analysis->label);
 }
 
 /* Brings together the unknowns that are to form a group, as far as the request allows. */
@@ -89,14 +90,7 @@ static hicond_status form_groups(struct analysis *analysis)
         return graph_weigh(&analysis->groups, &analysis->graph);
     }
     return graph_contract(&analysis->unknowns, &analysis->groups, analysis->label,
-                          &analysis->graph);
-}
-
-/* Copies a group's unknowns to order[*end] and on. */
-static void append_group(const struct groups *groups, int32_t group, int32_t *order, int32_t *end)
-{
-    for (int32_t m = groups->start[group]; m < groups->start[group + 1]; m++)
-        order[(*end)++] = groups->member[m];
+                          analysis->request->threads, &analysis->graph);
 }
 
 static hicond_status find_elimination(struct analysis *analysis)
@@ -121,51 +115,8 @@ static hicond_status find_elimination(struct analysis *analysis)
     /* Only an edge keeps two unknowns in their order through every post-order. */
     if (request->after)
         TRY(graph_link(&analysis->graph, &analysis->groups, request->after));
-    return eliminate(&analysis->graph, analysis->groups.free_count, NULL, elimination);
-}
-
-/*
- * Writes the unknowns of each front in the order in which earlier fronts first touch them. A
- * subtree is a range of fronts, so the part of a separator that it touches comes out in long runs.
- * The caller's own order is left as it is.
- */
-static hicond_status arrange_unknowns(const struct analysis *analysis, struct tree *tree)
-{
-    const struct graph *graph = &analysis->graph;
-    const struct groups *groups = &analysis->groups;
-    const struct elimination *elimination = &analysis->elimination;
-    int32_t steps = elimination->count, fronts = tree->front_count;
-    int32_t *pending = allocate_none((int64_t)graph->n + steps + 2 * (int64_t)fronts);
-    if (!pending)
-        return HICOND_NO_MEMORY;
-    int32_t *next_step = pending + graph->n, *first_step = next_step + steps;
-    int32_t *end = memcpy(first_step + fronts, tree->first, (size_t)fronts * sizeof *end);
-    for (int32_t k = steps - 1; k >= 0; k--) {
-        int32_t front = analysis->place[analysis->front_of[k]];
-        pending[elimination->vertex[k]] = front;
-        next_step[k] = first_step[front];
-        first_step[front] = k;
-    }
-    for (int32_t f = 0; f < fronts; f++)
-        for (int32_t k = first_step[f]; k >= 0; k = next_step[k]) {
-            look_ahead(graph, elimination->vertex, k, steps);
-            int32_t v = elimination->vertex[k];
-            if (pending[v] >= 0)
-                append_group(groups, v, tree->order, &end[f]);
-            pending[v] = -1;
-            int64_t stop = analysis->is_order_given ? 0 : graph->start[v + 1];
-            for (int64_t e = graph->start[v]; e < stop; e++) {
-                int32_t u = graph->index[e];
-                if (pending[u] > f) {
-                    append_group(groups, u, tree->order, &end[pending[u]]);
-                    pending[u] = -1;
-                }
-            }
-        }
-    for (int32_t k = analysis->free_count; k < analysis->n; k++)
-        tree->order[k] = analysis->order[k];
-    release(pending);
-    return HICOND_OK;
+    return eliminate(&analysis->graph, analysis->groups.free_count, NULL, request->threads,
+                     elimination);
 }
 
 /* Mends what arranging the fronts did to `after`, and hands out the joins by position. */
@@ -193,12 +144,18 @@ static hicond_status form_fronts(struct analysis *analysis, struct tree *tree)
     analysis->place = allocate_indices(steps);
     if (!analysis->shapes || !analysis->front_of || !analysis->place)
         return HICOND_NO_MEMORY;
-    TRY(amalgamate(&analysis->graph, &analysis->elimination, analysis->request, analysis->shapes,
-                   &fronts, analysis->front_of));
+    TRY(amalgamate(&analysis->elimination, analysis->request, analysis->shapes, &fronts,
+                   analysis->front_of));
     TRY(place_fronts(fronts, analysis->shapes, analysis->place));
     TRY(tree_of_shapes(analysis->n, fronts, analysis->shapes, analysis->place, tree));
     tree->method = analysis->method;
-    TRY(arrange_unknowns(analysis, tree));
+    for (int32_t k = 0; k < steps; k++)
+        analysis->front_of[k] = analysis->place[analysis->front_of[k]];
+    TRY(arrange_unknowns(analysis->is_order_given ? NULL : &analysis->graph, &analysis->groups,
+                         &analysis->elimination, analysis->front_of, analysis->request->threads,
+                         tree));
+    for (int32_t k = analysis->free_count; k < analysis->n; k++)
+        tree->order[k] = analysis->order[k];
     if (analysis->request->clusters_from > 0)
         TRY(cluster_fronts(&analysis->graph, &analysis->groups, analysis->request, tree));
     return analysis->joined ? record_joins(analysis, tree) : HICOND_OK;

@@ -1,7 +1,10 @@
 #include "solvers/tree/graph.h"
 
 #include "runtime/error.h"
+#include "runtime/parallel.h"
 #include "solvers/tree/arrays.h"
+
+enum { SMALLEST_RANGE = 50000 /* edges */, MOST_RANGES = 16 };
 
 void graph_release(struct graph *graph)
 {
@@ -10,6 +13,14 @@ void graph_release(struct graph *graph)
     release(graph->weight);
     release(graph->is_interior);
     *graph = (struct graph){0};
+}
+
+int graph_ranges(int64_t edges, int threads)
+{
+
+    int64_t ranges = edges < 2LL * SMALLEST_RANGE ? 1 : usable_threads(threads);
+    ranges = ranges > 1 && ranges > edges / SMALLEST_RANGE ? edges / SMALLEST_RANGE : ranges;
+    return ranges < MOST_RANGES ? (int)ranges : MOST_RANGES;
 }
 
 int32_t search_from(const struct graph *graph, int32_t source, int32_t *distance, int32_t *queue)
@@ -94,12 +105,16 @@ static hicond_status unite(struct graph *graph, const struct graph *more)
     return status;
 }
 
+/* The lists come out ascending, since reversing sorts them. */
 static hicond_status symmetrise(struct graph *graph)
 {
     struct graph reverse;
     hicond_status status = reverse_lists(graph, graph->n, &reverse);
     if (status == HICOND_OK)
-        status = unite(graph, &reverse);
+        status = unite(&reverse, graph);
+    graph_release(graph);
+    if (status == HICOND_OK)
+        status = reverse_lists(&reverse, reverse.n, graph);
     graph_release(&reverse);
     return status;
 }
@@ -116,34 +131,89 @@ static bool is_sorted_and_symmetric(const struct graph *graph, int32_t *seen)
     return true;
 }
 
-hicond_status graph_of_rows(const struct matrix *matrix, const int32_t *column_of_row,
+/* Threads write the lists of a range of vertices each, with room for the most that it can have. */
+struct lister {
+    struct graph *graph;
+    /* Writes the lists of [first, last) from `end` on, with the end of each in graph->start. */
+    void (*list)(const struct lister *lister, int32_t first, int32_t last, int64_t end);
+    const struct graph *from;
+    const int32_t *number; /* of each vertex of `from`, or -1 */
+    const int32_t *vertices;
+    const int32_t *label; /* of twins; in a renumbering, negative where a list is dropped */
+    const struct groups *groups;
+    int32_t *marks;
+    int64_t grain, origin[MOST_RANGES + 1];
+};
+
+static void list_range(void *context, int64_t begin, int64_t end)
+{
+    const struct lister *lister = context;
+    lister->list(lister, (int32_t)begin, (int32_t)end, lister->origin[begin / lister->grain]);
+}
+
+/* At first origin[r + 1] is the room of range r. */
+static hicond_status list_in_ranges(struct lister *lister, int32_t n, int threads)
+{
+    struct graph *graph = lister->graph;
+    for (int r = 0; r < MOST_RANGES; r++)
+        lister->origin[r + 1] += lister->origin[r] + (r * lister->grain < n);
+    TRY(graph_allocate(n, lister->origin[MOST_RANGES], graph));
+    parallel_for(threads, n, lister->grain, list_range, lister);
+    for (int64_t first = lister->grain; first < n; first += lister->grain) {
+        int64_t last = first + lister->grain < n ? first + lister->grain : n;
+        int64_t origin = lister->origin[first / lister->grain], gap = origin - graph->start[first];
+        memmove(graph->index + origin - gap, graph->index + origin,
+                (size_t)(graph->start[last] - origin) * sizeof *graph->index);
+        for (int64_t v = first + 1; v <= last; v++)
+            graph->start[v] -= gap;
+    }
+    return HICOND_OK;
+}
+
+/* Vertex v has the neighbours of vertices[v], or of itself, under their new numbers. */
+static void list_renumbered(const struct lister *lister, int32_t first, int32_t last, int64_t end)
+{
+    const struct graph from = *lister->from;
+    const int32_t *vertices = lister->vertices, *number = lister->number;
+    int32_t *index = lister->graph->index;
+    for (int32_t v = first; v < last; v++) {
+        if (vertices)
+            look_ahead(&from, vertices, v, last);
+        int32_t old = vertices ? vertices[v] : v;
+        int64_t stop = lister->label && lister->label[old] < 0 ? 0 : from.start[old + 1];
+        for (int64_t k = from.start[old]; k < stop; k++) {
+            int32_t u = index[end] = number[from.index[k]];
+            end += (u >= 0) & (u != v);
+        }
+        lister->graph->start[v + 1] = end;
+    }
+}
+
+hicond_status graph_of_rows(const struct matrix *matrix, const int32_t *column_of_row, int threads,
                             struct graph *graph)
 {
-    const struct sparse *rows = &matrix->rows;
-    int32_t n = matrix->n;
-    TRY(graph_allocate(n, rows->start[n], graph));
-    int32_t *place = allocate_indices(n);
+    const struct graph rows = {matrix->n, matrix->rows.start, matrix->rows.index, NULL, NULL};
+    int32_t n = matrix->n, *place = allocate_indices((column_of_row ? 2LL : 1LL) * n);
+    *graph = (struct graph){0};
     if (!place)
         return HICOND_NO_MEMORY;
+    int32_t *own = place + (column_of_row ? n : 0); /* by row */
     for (int32_t i = 0; i < n; i++) {
-        int32_t column = column_of_row ? column_of_row[i] : i;
-        place[column] = is_uncoupled(matrix, column) ? -1 : i;
+        own[i] = is_uncoupled(matrix, i) ? -1 : i;
+        if (column_of_row)
+            place[column_of_row[i]] = is_uncoupled(matrix, column_of_row[i]) ? -1 : i;
     }
-    int64_t end = 0;
-    for (int32_t i = 0; i < n; i++) {
-        int64_t stop = is_uncoupled(matrix, i) ? 0 : rows->start[i + 1];
-        for (int64_t k = rows->start[i]; k < stop; k++) {
-            int32_t j = place[rows->index[k]];
-            graph->index[end] = j;
-            end += j >= 0 && j != i;
-        }
-        graph->start[i + 1] = end;
-    }
-    memset(place, 0, (size_t)n * sizeof *place);
-    bool is_symmetric =
-        (matrix->has_symmetric_pattern && !column_of_row) || is_sorted_and_symmetric(graph, place);
+    struct lister lister = {graph,        list_renumbered,
+                            &rows,        place,
+                            .label = own, .grain = n / graph_ranges(rows.start[n], threads) + 1};
+    for (int64_t first = 0; first < n; first += lister.grain)
+        lister.origin[first / lister.grain + 1] =
+            rows.start[first + lister.grain < n ? first + lister.grain : n] - rows.start[first];
+    hicond_status status = list_in_ranges(&lister, n, threads);
+    bool is_symmetric = status != HICOND_OK || (matrix->has_symmetric_pattern && !column_of_row) ||
+                        is_sorted_and_symmetric(graph, memset(place, 0, n * sizeof *place));
     release(place);
-    return is_symmetric ? HICOND_OK : symmetrise(graph);
+    return is_symmetric ? status : symmetrise(graph);
 }
 
 hicond_status graph_weigh(const struct groups *groups, struct graph *graph)
@@ -156,32 +226,61 @@ hicond_status graph_weigh(const struct groups *groups, struct graph *graph)
     return HICOND_OK;
 }
 
-hicond_status graph_contract(const struct graph *unknowns, const struct groups *groups,
-                             const int32_t *label, struct graph *graph)
+/* Of unknowns with one label, the first stands for all. */
+static inline bool repeats_neighbours(const struct groups *groups, const int32_t *label, int32_t g,
+                                      int32_t m)
 {
-    /* No group has more neighbours than its members have, or than there are groups. */
-    int64_t room = unknowns->start[unknowns->n], square = (int64_t)groups->count * groups->count;
-    TRY(graph_allocate(groups->count, (room < square ? room : square) + 1, graph));
-    int32_t *mark = allocate_none(groups->count);
-    if (!mark)
-        return HICOND_NO_MEMORY;
-    int64_t end = 0;
-    for (int32_t g = 0; g < groups->count; g++) {
+    int32_t u = groups->member[m];
+    return m > groups->start[g] && label[u] >= 0 && label[u] == label[groups->member[m - 1]];
+}
+
+static void list_groups(const struct lister *lister, int32_t first, int32_t last, int64_t end)
+{
+    const struct graph from = *lister->from;
+    const struct groups groups = *lister->groups;
+    int32_t *index = lister->graph->index;
+    int32_t *mark = lister->marks + first / lister->grain * groups.count;
+    set_to_none(mark, groups.count);
+    for (int32_t g = first; g < last; g++) {
         mark[g] = g;
-        for (int32_t m = groups->start[g]; m < groups->start[g + 1]; m++) {
-            int32_t u = groups->member[m];
-            if (m > groups->start[g] && label[u] >= 0 && label[u] == label[groups->member[m - 1]])
+        for (int32_t m = groups.start[g]; m < groups.start[g + 1]; m++) {
+            if (repeats_neighbours(&groups, lister->label, g, m))
                 continue;
-            for (int64_t k = unknowns->start[u], stop = unknowns->start[u + 1]; k < stop; k++) {
-                int32_t other = graph->index[end] = groups->of[unknowns->index[k]];
+            look_ahead(&from, groups.member, m, from.n);
+            int32_t u = groups.member[m];
+            for (int64_t k = from.start[u], stop = from.start[u + 1]; k < stop; k++) {
+                int32_t other = index[end] = groups.of[from.index[k]];
                 end += mark[other] != g;
                 mark[other] = g;
             }
         }
-        graph->start[g + 1] = end;
+        lister->graph->start[g + 1] = end;
     }
-    release(mark);
-    return graph_weigh(groups, graph);
+}
+
+hicond_status graph_contract(const struct graph *unknowns, const struct groups *groups,
+                             const int32_t *label, int threads, struct graph *graph)
+{
+    int64_t ranges = graph_ranges(unknowns->start[unknowns->n], threads);
+    struct lister lister = {graph,
+                            list_groups,
+                            unknowns,
+                            .label = label,
+                            .groups = groups,
+                            .marks = allocate_indices(ranges * groups->count),
+                            .grain = groups->count / ranges + 1};
+    for (int32_t g = 0; g < groups->count; g++) {
+        int64_t room = 0; /* no more than its members have, or than there are groups */
+        for (int32_t m = groups->start[g]; m < groups->start[g + 1]; m++)
+            if (!repeats_neighbours(groups, label, g, m))
+                room += degree_of(unknowns, groups->member[m]);
+        lister.origin[g / lister.grain + 1] += room < groups->count ? room : groups->count;
+    }
+    *graph = (struct graph){0};
+    hicond_status status =
+        lister.marks ? list_in_ranges(&lister, groups->count, threads) : HICOND_NO_MEMORY;
+    release(lister.marks);
+    return status == HICOND_OK ? graph_weigh(groups, graph) : status;
 }
 
 /* The distinct groups of each element. `mark` starts as -1. */
@@ -248,49 +347,53 @@ hicond_status graph_of_elements(const struct matrix *matrix, const struct groups
     return status;
 }
 
+static bool has_edge(const struct graph *graph, int32_t u, int32_t v)
+{
+    int32_t scanned = degree_of(graph, u) < degree_of(graph, v) ? u : v, sought = u + (v - scanned);
+    bool is_found = u == v;
+    for (int64_t k = graph->start[scanned]; k < graph->start[scanned + 1]; k++)
+        is_found |= graph->index[k] == sought;
+    return is_found;
+}
+
 hicond_status graph_link(struct graph *graph, const struct groups *groups, const int32_t *other)
 {
     struct graph links;
+    int64_t end = 0;
     hicond_status status = graph_allocate(graph->n, groups->start[groups->count], &links);
-    if (status == HICOND_OK) {
-        int64_t end = 0;
-        for (int32_t g = 0; g < groups->count; g++) {
-            for (int32_t m = groups->start[g]; m < groups->start[g + 1]; m++)
-                if (other[groups->member[m]] >= 0)
-                    links.index[end++] = groups->of[other[groups->member[m]]];
-            links.start[g + 1] = end;
+    for (int32_t g = 0; status == HICOND_OK && g < groups->count; g++) {
+        for (int32_t m = groups->start[g]; m < groups->start[g + 1]; m++) {
+            int32_t u = other[groups->member[m]];
+            if (u >= 0 && !has_edge(graph, g, groups->of[u]))
+                links.index[end++] = groups->of[u];
         }
-        status = symmetrise(&links);
+        links.start[g + 1] = end;
     }
-    if (status == HICOND_OK)
+    if (end > 0)
+        status = symmetrise(&links);
+    if (end > 0 && status == HICOND_OK)
         status = unite(graph, &links);
     graph_release(&links);
     return status;
 }
 
 hicond_status graph_restrict(const struct graph *graph, int32_t count, const int32_t *vertices,
-                             int32_t *local, struct graph *part)
+                             int32_t *local, int threads, struct graph *part)
 {
-    int64_t room = 0, end = 0;
-    for (int32_t v = 0; v < count; v++)
-        room += degree_of(graph, vertices[v]);
-    TRY(graph_allocate(count, room, part));
-    part->weight = allocate_indices(count);
-    if (!part->weight)
-        return HICOND_NO_MEMORY;
-    for (int32_t v = 0; v < count; v++)
-        local[vertices[v]] = v;
+    int64_t edges = (int64_t)((double)graph->start[graph->n] * count / (graph->n + 1.0));
+    struct lister lister = {part,     list_renumbered,
+                            graph,    local,
+                            vertices, .grain = count / graph_ranges(edges, threads) + 1};
     for (int32_t v = 0; v < count; v++) {
-        look_ahead(graph, vertices, v, count);
-        for (int64_t k = graph->start[vertices[v]], stop = graph->start[vertices[v] + 1]; k < stop;
-             k++) {
-            part->index[end] = local[graph->index[k]];
-            end += local[graph->index[k]] >= 0;
-        }
-        part->start[v + 1] = end;
-        part->weight[v] = graph->weight[vertices[v]];
+        lister.origin[v / lister.grain + 1] += degree_of(graph, vertices[v]);
+        local[vertices[v]] = v;
     }
-    for (int32_t v = 0; v < count; v++)
+    hicond_status status = list_in_ranges(&lister, count, threads);
+    part->weight = status == HICOND_OK ? allocate_indices(count) : NULL;
+    for (int32_t v = 0; v < count; v++) {
         local[vertices[v]] = -1;
-    return HICOND_OK;
+        if (part->weight)
+            part->weight[v] = graph->weight[vertices[v]];
+    }
+    return part->weight ? HICOND_OK : HICOND_NO_MEMORY;
 }

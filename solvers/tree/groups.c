@@ -1,4 +1,5 @@
 /* Finds the unknowns that no ordering can tell apart. */
+#include "runtime/parallel.h"
 #include "solvers/tree/arrays.h"
 #include "solvers/tree/graph.h"
 
@@ -8,51 +9,67 @@ static uint32_t scramble(int32_t vertex)
     return (bits ^ (bits >> 15)) * 0x85ebca6bU;
 }
 
-/* Whether all neighbours of u bear `stamp`. */
-static bool has_only_marked(const struct graph *graph, int32_t u, const int32_t *mark,
-                            int32_t stamp)
+struct labeller {
+    const struct graph *graph;
+    uint32_t *hash;
+    int32_t *label;
+};
+
+static void hash_neighbourhoods(void *context, int64_t begin, int64_t end)
 {
-    for (int64_t k = graph->start[u]; k < graph->start[u + 1]; k++)
-        if (mark[graph->index[k]] != stamp)
+    const struct labeller *l = context;
+    const struct graph graph = *l->graph;
+    for (int32_t v = (int32_t)begin; v < end; v++) {
+        uint32_t sum = scramble(v);
+        for (int64_t k = graph.start[v]; k < graph.start[v + 1]; k++)
+            sum += scramble(graph.index[k]);
+        l->hash[v] = sum;
+    }
+}
+
+/* For neighbours, whose lists ascend. */
+static bool are_twins(const struct graph *graph, int32_t u, int32_t v)
+{
+    const int32_t *a = graph->index + graph->start[u], *b = graph->index + graph->start[v];
+
+    if (degree_of(graph, u) != degree_of(graph, v))
+        return false;
+    for (int64_t left = degree_of(graph, u) - 1; left > 0; left--) {
+        a += *a == v;
+        b += *b == u;
+        if (*a++ != *b++)
             return false;
+    }
     return true;
 }
 
-/* Gives the label v to v's twins, if it has any. Twins are neighbours, and have equal hashes. */
-static void label_twins(const struct graph *graph, int32_t v, const uint32_t *hash, int32_t *mark,
-                        int32_t *label)
+/* Twins are neighbours, and have equal hashes. Each takes the least of them as its label. */
+static void find_first_twins(void *context, int64_t begin, int64_t end)
 {
-    for (int64_t k = graph->start[v]; k < graph->start[v + 1]; k++) {
-        int32_t u = graph->index[k];
-        if (hash[u] != hash[v] || u < v || degree_of(graph, u) != degree_of(graph, v))
-            continue;
-        if (mark[v] != v) {
-            mark[v] = v;
-            for (int64_t j = graph->start[v]; j < graph->start[v + 1]; j++)
-                mark[graph->index[j]] = v;
-        }
-        if (has_only_marked(graph, u, mark, v))
-            label[u] = label[v] = v;
+    const struct labeller l = *(const struct labeller *)context;
+    const struct graph graph = *l.graph;
+    for (int32_t v = (int32_t)begin; v < end; v++) {
+        l.label[v] = -1;
+        for (int64_t k = graph.start[v]; k < graph.start[v + 1] && graph.index[k] < v; k++)
+            if (l.hash[graph.index[k]] == l.hash[v] && are_twins(&graph, graph.index[k], v)) {
+                l.label[v] = graph.index[k];
+                break;
+            }
     }
 }
 
-hicond_status label_by_neighbours(const struct graph *graph, int32_t *label)
+hicond_status label_by_neighbours(const struct graph *graph, int threads, int32_t *label)
 {
-    int32_t n = graph->n, *mark = allocate_none(2 * (int64_t)n);
-    if (!mark)
+    struct labeller labeller = {graph, allocate(graph->n, sizeof(uint32_t)), label};
+    if (!labeller.hash)
         return HICOND_NO_MEMORY;
-    uint32_t *hash = (uint32_t *)mark + n;
-    for (int32_t v = 0; v < n; v++) {
-        uint32_t sum = scramble(v);
-        for (int64_t k = graph->start[v]; k < graph->start[v + 1]; k++)
-            sum += scramble(graph->index[k]);
-        hash[v] = sum;
-    }
-    set_to_none(label, n);
-    for (int32_t v = 0; v < n; v++)
-        if (label[v] < 0)
-            label_twins(graph, v, hash, mark, label);
-    release(mark);
+    int64_t grain = graph->n / graph_ranges(graph->start[graph->n], threads) + 1;
+    parallel_for(threads, graph->n, grain, hash_neighbourhoods, &labeller);
+    parallel_for(threads, graph->n, grain, find_first_twins, &labeller);
+    for (int32_t v = 0; v < graph->n; v++)
+        if (label[v] >= 0)
+            label[label[v]] = label[v];
+    release(labeller.hash);
     return HICOND_OK;
 }
 

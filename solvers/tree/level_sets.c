@@ -109,7 +109,7 @@ static inline mass count_levels(const struct dissector *d, const struct region *
     mass total = 0;
     for (int32_t k = 0, count = region->count; k < count; k++) {
         int32_t v = region->vertex[k];
-        mass here = (mass)weight[v] | (mass)(weight[v] * d->touches_halo[v]) << 32;
+        mass here = (mass)weight[v] | (mass)(weight[v] * (d->halo_edges[v] > 0)) << 32;
         total += here;
 #pragma GCC unroll 8
         for (int l = 0; l < landmarks; l++)

@@ -74,7 +74,8 @@ struct cut cut_by_coarsening(const struct dissector *d, const struct region *reg
     struct scratch rest = scratch;
     struct coarse_graph coarse;
     struct clumps clumps;
-    coarsen_region(d, region, &rest, &coarse, &clumps);
+    if (!diligence.takes_overview || !coarsen_by_overview(d, region, &rest, &coarse, &clumps))
+        coarsen_region(d, region, &rest, &coarse, &clumps);
     struct halves halves = take_halves(coarse.n, &rest);
     struct search search = {diligence, coarse.n / 4 + 4 * COARSEST, 1};
     split(&coarse, &search, false, &halves, rest);

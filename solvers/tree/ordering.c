@@ -52,7 +52,7 @@ static hicond_status copy_middle(struct contest *c)
     c->middle = &c->copy;
     set_to_none(c->order, c->graph->n);
     return graph_restrict(c->graph, c->start[LAST] - c->start[MIDDLE], c->vertex + c->start[MIDDLE],
-                          c->order, &c->copy);
+                          c->order, c->request->threads, &c->copy);
 }
 
 static hicond_status set_aside(struct contest *c)
@@ -167,7 +167,7 @@ static hicond_status enter(struct contest *c, enum method method)
     for (int32_t k = 0; c->middle != c->graph && k < c->middle->n; k++)
         middle[k] = c->vertex[c->start[MIDDLE] + middle[k]];
     struct elimination rival;
-    hicond_status status = eliminate(c->graph, count, c->order, &rival);
+    hicond_status status = eliminate(c->graph, count, c->order, c->request->threads, &rival);
     if (status == HICOND_OK &&
         (!c->best.vertex || elimination_cost(&rival) < elimination_cost(&c->best))) {
         struct elimination loser = c->best;
@@ -221,7 +221,7 @@ hicond_status choose_elimination(const struct graph *graph, const struct groups 
         (ordering == ORDERING_AUTO || ordering == ORDERING_MINIMUM_DEGREE)) {
         int32_t small_order[SMALL_GRAPH];
         order_small_graph(graph, groups->free_count, small_order);
-        return eliminate(graph, groups->free_count, small_order, elimination);
+        return eliminate(graph, groups->free_count, small_order, 1, elimination);
     }
     struct contest c = {.graph = graph,
                         .groups = groups,

@@ -17,14 +17,21 @@ enum { LANDMARKS = 8, LARGEST_LEAF = 256 };
 /* A separator's cost includes this share of the region's halo, to which all of it is coupled. */
 #define HALO_SHARE 0.15
 
+/* The clumps of the whole graph, and the ties between them. */
+struct overview {
+    int32_t *clump_of; /* by vertex; NULL if there is no overview */
+    int32_t *size, *start;
+    struct tie *ties;
+};
+
 struct dissector {
     const struct graph *graph;
     const struct dissection_request *request;
     uint8_t *side;  /* PLACED in a finished separator */
     int32_t *local; /* between steps, IN_HALO in a finished separator and UNNUMBERED elsewhere */
-    /* On a lattice: distances from its corners, and whether a finished separator is adjacent. */
-    uint16_t (*distance)[LANDMARKS];
-    uint8_t *touches_halo;
+    uint8_t *halo_edges;             /* to finished separators, as far as a byte counts */
+    uint16_t (*distance)[LANDMARKS]; /* on a lattice: from its corners */
+    struct overview overview;        /* elsewhere */
 };
 
 /* The weight of each side, and of the separator. */
@@ -73,6 +80,7 @@ static inline int64_t scratch_size(const struct region *region)
 struct diligence {
     int runs, tries;  /* of the coarser levels, and of the coarsest in each run */
     int depth, bands; /* of a band around the separator, and how many in turn */
+    bool takes_overview;
 };
 
 /* Each of these fills in `side` for the region. A cut with an empty side is a failure. */
@@ -85,6 +93,10 @@ struct cut cut_by_coordinates(const struct dissector *d, const struct region *re
 struct cut separate_sides(const struct dissector *d, const struct region *region, struct cut cut,
                           int32_t *candidates, int32_t count, struct diligence diligence,
                           struct scratch scratch);
+
+/* `order` lists the connected parts. It is rearranged by clumps, which every cut then preserves. */
+hicond_status make_overview(struct dissector *d, int32_t *order, struct scratch scratch);
+void overview_release(struct overview *overview);
 
 struct level_cut {
     struct cut cut;

@@ -47,8 +47,8 @@ static hicond_status run_equilibrate(struct subject *s)
 static hicond_status run_matching(struct subject *s)
 {
     if (s->row == s->column)
-        return match_symmetric(&s->rows, s->is_complex, s->match, s->row, &s->matched);
-    return match_weighted(&s->rows, s->is_complex, s->match, s->row, s->column, &s->matched);
+        return match_symmetric(&s->rows, s->is_complex, 2, s->match, s->row, &s->matched);
+    return match_weighted(&s->rows, s->is_complex, 2, s->match, s->row, s->column, &s->matched);
 }
 
 static double scaled(const struct subject *s, int64_t k)

@@ -63,7 +63,7 @@ static struct graph weighted_graph(const struct matrix *matrix)
     }
     CHECK_OK(groups_of_order(matrix->n, matrix->n, order, label, NULL, &groups));
     CHECK_OK(matrix->has_elements ? graph_of_elements(matrix, &groups, &graph)
-                                  : graph_of_rows(matrix, NULL, &graph));
+                                  : graph_of_rows(matrix, NULL, 2, &graph));
     if (!matrix->has_elements)
         CHECK_OK(graph_weigh(&groups, &graph));
     groups_release(&groups);

@@ -81,13 +81,13 @@ static void counts_agree_with_brute_force(void)
         struct groups groups;
         struct elimination elimination;
         if (!matrix.has_elements)
-            CHECK_OK(graph_of_rows(&matrix, NULL, &unknowns));
+            CHECK_OK(graph_of_rows(&matrix, NULL, 2, &unknowns));
         CHECK_OK(matrix.has_elements ? label_by_elements(&matrix, label)
-                                     : label_by_neighbours(&unknowns, label));
+                                     : label_by_neighbours(&unknowns, 2, label));
         CHECK_OK(groups_of_order(n, count, order, label, NULL, &groups));
         CHECK_OK(matrix.has_elements ? graph_of_elements(&matrix, &groups, &graph)
-                                     : graph_contract(&unknowns, &groups, label, &graph));
-        CHECK_OK(eliminate(&graph, groups.free_count, NULL, &elimination));
+                                     : graph_contract(&unknowns, &groups, label, 2, &graph));
+        CHECK_OK(eliminate(&graph, groups.free_count, NULL, 2, &elimination));
         CHECK(elimination.entries == brute_force_entries(&matrix, order, count));
         elimination_release(&elimination);
         groups_release(&groups);
@@ -109,8 +109,8 @@ static void twins_share_a_label(void)
 
     struct graph graph;
     matrix = rows_of_flags(4, (uint8_t[]){1, 1, 1, 0, 0, 1, 1, 0, 0, 0, 1, 1, 0, 0, 0, 1});
-    CHECK_OK(graph_of_rows(&matrix, NULL, &graph));
-    CHECK_OK(label_by_neighbours(&graph, label));
+    CHECK_OK(graph_of_rows(&matrix, NULL, 2, &graph));
+    CHECK_OK(label_by_neighbours(&graph, 2, label));
     CHECK(label[0] >= 0 && label[0] == label[1] && label[2] == -1 && label[3] == -1);
     graph_release(&graph);
 }

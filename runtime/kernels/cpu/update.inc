@@ -9,7 +9,8 @@ KERNEL __attribute__((noinline)) void packed_block(const struct product *p, int 
 }
 
 /* Into panels of BLOCK_ROWS rows, each contiguous. */
-KERNEL void pack_rows(int rows, int depth, const scalar *a, ptrdiff_t lda, scalar *packed)
+KERNEL __attribute__((noinline)) void pack_rows(int rows, int depth, const scalar *a, ptrdiff_t lda,
+                                                scalar *packed)
 {
     for (int k = 0; k < depth; k++, a += lda, packed += BLOCK_ROWS) {
         scalar *to = packed;
