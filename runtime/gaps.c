@@ -2,20 +2,30 @@
 
 #include <string.h>
 
-int64_t gaps_take(struct gaps *gaps, int64_t size, bool from_top)
+static int64_t take(struct gaps *gaps, int64_t size, bool from_top, int64_t lowest)
 {
     for (int32_t k = 0; k < gaps->count; k++) {
         int32_t g = from_top ? gaps->count - 1 - k : k;
         struct gap *gap = &gaps->list[g];
-        if (gap->end - gap->start < size)
-            continue;
         int64_t place = from_top ? gap->end - size : gap->start;
+        if (gap->end - gap->start < size || place < lowest)
+            continue;
         *gap = from_top ? (struct gap){gap->start, place} : (struct gap){place + size, gap->end};
         if (gap->start == gap->end)
             memmove(gap, gap + 1, (size_t)(--gaps->count - g) * sizeof *gap);
         return place;
     }
     return -1;
+}
+
+int64_t gaps_take(struct gaps *gaps, int64_t size, bool from_top)
+{
+    return take(gaps, size, from_top, 0);
+}
+
+int64_t gaps_take_above(struct gaps *gaps, int64_t size, int64_t lowest)
+{
+    return take(gaps, size, true, lowest);
 }
 
 void gaps_give_back(struct gaps *gaps, struct gap freed)

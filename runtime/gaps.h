@@ -17,6 +17,8 @@ struct gaps {
 
 /* From the lowest gap that fits or from the highest; -1 if none does. */
 int64_t gaps_take(struct gaps *gaps, int64_t size, bool from_top);
+/* From the top, and no lower than `lowest`. */
+int64_t gaps_take_above(struct gaps *gaps, int64_t size, int64_t lowest);
 void gaps_give_back(struct gaps *gaps, struct gap freed);
 
 #endif

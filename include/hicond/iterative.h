@@ -8,7 +8,7 @@
 extern "C" {
 #endif
 
-/* Calls on one iterative solver run one at a time; separate ones run at once. */
+/* An iterative solver is for one thread at a time; separate ones may run at once. */
 typedef struct hicond_iterative hicond_iterative;
 
 HICOND_API hicond_iterative *hicond_iterative_new(void); /* NULL when memory runs out */

@@ -10,7 +10,7 @@ enum instruction_set { SET_AVX512, SET_AVX2, SET_PORTABLE };
 enum {
     STRIP = 8,
     UPDATE_TILE = 480, /* the most rows of a boundary tile */
-    PACKED_ROWS = 240, /* the most rows that an update packs at a time */
+    PACKED_ROWS = 288, /* the most rows that an update packs at a time */
 };
 
 static inline int64_t packing_scalars(int64_t depth)

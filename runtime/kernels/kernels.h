@@ -30,6 +30,8 @@ struct update {
     ptrdiff_t lda, ldb, ldc;
     bool conjugate; /* b' is the conjugate transpose */
     bool lower;     /* only c's lower triangle matters */
+    /* Optional, and for the table's own kernel: b is first multiplied by this block diagonal. */
+    const struct pivot *pivots;
 };
 
 /* c -= a b, where a is rows x depth, and entry (k, j) of b is b[k * b_down + j * b_across]. It
@@ -54,6 +56,15 @@ struct merge {
     bool lower; /* the maps are the same, and only i >= j is merged */
 };
 
+/* The same for a whole update, into a front of three tiles that its interior rows part. */
+struct front_merge {
+    int rows, interior;
+    const scalar *source;
+    const int32_t *map;
+    scalar *diagonal, *below, *update;
+    ptrdiff_t source_ld, diagonal_ld, below_ld, update_ld;
+};
+
 /* A diagonal tile and what factoring it yields. LU keeps L as side 0 and U' as side 1. */
 struct inversion {
     int order;
@@ -65,7 +76,7 @@ struct inversion {
     double *pivot_size; /* each pivot's magnitude; 0 for a held one */
     int32_t *swaps[2];  /* step k exchanged k and swaps[k]: rows, and for LU also columns */
     struct pivot *pivots, *inverse_pivots;
-    scalar *scratch; /* 3 * order */
+    scalar *scratch; /* packing_scalars(order) */
 };
 
 /* A tile of the factor, and the vectors that it acts on. Its row i meets row index[i] of y. */
@@ -87,13 +98,15 @@ struct interleaving {
     scalar *block;
     const int32_t *index; /* NULL for row i itself */
     const double *scale;  /* optional, by row; it must fit the scalar type */
+    bool is_large;        /* no cache would keep the block */
 };
 
 struct kernels {
-    /* `scratch` holds packing_scalars(depth). */
+    /* `scratch` holds packing_scalars(depth), and with pivots a copy of b as well. */
     void (*update)(const struct update *update, scalar *scratch);
     void (*multiply)(const struct multiplication *multiplication);
     void (*merge)(const struct merge *merge);
+    void (*merge_front)(const struct front_merge *merge);
     /* Returns the first column whose pivot is not positive, or -1. pivot[k] receives pivot k. */
     int (*cholesky)(int order, scalar *tile, ptrdiff_t ld, scalar *triangle, double *pivot);
     void (*ldlt)(const struct inversion *inversion);

@@ -27,6 +27,10 @@ static hicond_status sum_rows(hicond_solver *solver, hicond_system system, void 
     const struct residual_data *data;
     struct vectors unused;
     TRY(describe_dense(solver, "sums", sums, matrix->n, 1, matrix->n, &unused));
+    if (matrix->is_lean) {
+        matrix_multiply_lean(matrix, false, NULL, sums);
+        return HICOND_OK;
+    }
     TRY(system_residual_data(solver->kernel ? &solver->kernel->checks : &solver->setup.system,
                              system != HICOND_PLAIN, &data));
     const double *values = data->rows->values;

@@ -77,7 +77,10 @@ hicond_status solver_leave(hicond_solver *solver, hicond_status status);
 /* solver_enter for a call that only reads the factor, and so may enter beside others like it. */
 hicond_status solver_enter_to_solve(hicond_solver *solver);
 #define WITH_SOLVER(solver, call)                                                                  \
-    (solver_enter(solver) ? HICOND_BAD_INPUT : solver_leave(solver, call))
+    __extension__({                                                                                \
+        hicond_status entered = solver_enter(solver);                                              \
+        entered == HICOND_OK ? solver_leave(solver, call) : entered;                               \
+    })
 
 void solver_default_options(hicond_solver *solver);
 void solver_apply_options(hicond_solver *solver);

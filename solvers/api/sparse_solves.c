@@ -93,9 +93,14 @@ static hicond_status run_sparse_sweep(hicond_solver *solver, const struct sparse
     int64_t size = sweep->count < 16 ? sweep->count : 16;
     double *block = allocate(size * system->matrix->n, system->matrix->is_complex ? 16 : 8);
     hicond_status status = block ? HICOND_OK : HICOND_NO_MEMORY;
-    for (int64_t first = 0; status == HICOND_OK && first < sweep->count; first += size)
-        status = solve_densely(solver, sweep, first,
-                               sweep->count - first < size ? sweep->count - first : size, block);
+    /* An inaccurate solution is filled in, and so must those after it be. */
+    for (int64_t first = 0;
+         (status == HICOND_OK || status == HICOND_INACCURATE) && first < sweep->count;
+         first += size) {
+        hicond_status own = solve_densely(
+            solver, sweep, first, sweep->count - first < size ? sweep->count - first : size, block);
+        status = own == HICOND_OK ? status : own;
+    }
     release(block);
     return status;
 }

@@ -112,7 +112,7 @@ static const hicond_description statistics[STATISTIC_COUNT] = {
     [FRONTS_VISITED] = {"fronts_visited", "COUNT", NULL, "fronts that the last solve used"},
     [INVERSE_SECONDS] = {"inverse_seconds", "NUMBER", NULL, "time of the last selected inversion"},
     [INVERSE_ERROR] = {"inverse_error", "NUMBER", NULL,
-                       "its relative error in sampled columns; 0 from an exact factor"},
+                       "its relative error in sampled columns; 0 from an exact Cholesky factor"},
 };
 
 const hicond_description *hicond_describe_stat(int number)

@@ -17,7 +17,8 @@ hicond_status factor_create(const struct plan *plan, const struct factor_setting
                                                       [HICOND_COMPLEX_FLOAT] = &front_steps_c};
     *factor = (struct factor){.settings = *settings, .steps = steps[settings->scalar]};
     TRY(schedule_create(plan, settings->threads, settings->task_per_step, settings->keeps_updates,
-                        offload_threshold(plan, settings->device), &factor->schedule));
+                        settings->is_paged, offload_threshold(plan, settings->device),
+                        &factor->schedule));
     TRY(offload_create(factor));
     int64_t entries = kernel_scratch_entries(plan) + factor->schedule.stack_entries;
     factor->scratch_bytes = (entries * scalar_bytes(settings->scalar) + 63) / 64 * 64;

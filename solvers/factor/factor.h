@@ -19,6 +19,7 @@ struct factor_settings {
     enum device_choice device;
     bool task_per_step;
     bool keeps_updates; /* so that a later run can skip the fronts that have not changed */
+    bool is_paged;      /* see solvers/memory/throttle.h */
     int threads;
     double tolerance; /* 0 for an exact factor */
     enum compression compression;
@@ -92,7 +93,15 @@ static inline bool is_skipped(const struct factor_run *run, int32_t f)
     return is_shared(run->factor->plan, f) || (run->is_clean && run->is_clean[f]);
 }
 
-enum step_kind { MERGE, INVERT, DIVIDE, SCHUR, BUILD, OPEN, DISCARD, CLOSE };
+static inline bool is_small_front(const struct plan *plan, const struct front *front)
+{
+    enum { MOST_ROWS = 128 };
+    return front->panels == 1 && front->tiles == 2 &&
+           front->interior + front->boundary <= MOST_ROWS && !front->is_compressed &&
+           plan->shared_fronts == 0;
+}
+
+enum step_kind { MERGE, INVERT, DIVIDE, SCHUR, BUILD, OPEN, DISCARD, CLOSE, SMALL_FRONT };
 
 /* The bodies of the tasks, for one scalar type. */
 struct step {
@@ -111,6 +120,7 @@ struct front_steps {
     step_function *divide;        /* divides tile (row, panel) by it */
     step_function *schur;         /* subtracts the panel's product from tile (row, column) */
     step_function *build;         /* all of these for one block of a compressed front */
+    step_function *small_front;   /* all of them for a front that is_small_front */
     step_function *store_inverse; /* turns a finished panel into the inverse form */
     /* Writes a root's update as a whole square, in double precision. */
     void (*read_update)(const struct factor *factor, int32_t front, void *square);

@@ -5,6 +5,8 @@
 
 #include <string.h>
 
+enum { ENTRIES_AHEAD = 32 };
+
 struct target {
     const struct factor *factor;
     void *scratch;
@@ -36,14 +38,15 @@ static void clear(const struct target *t)
 static inline void add_listed(const struct target *t, const wide *values, struct integers source,
                               const int64_t *start)
 {
-    enum { AHEAD = 24 };
+
     const struct plan *plan = t->factor->plan;
     const int32_t *offset = plan->entry_offset;
     bool is_mirrored = t->factor->settings.is_hermitian;
     scalar *tile = t->tile;
-    for (int64_t k = start[0], end = start[1], last = plan->entry_count - AHEAD; k < end; k++) {
+    for (int64_t k = start[0], end = start[1], last = plan->entry_count - ENTRIES_AHEAD; k < end;
+         k++) {
         if (k < last)
-            prefetch_line(values + integers_get(source, k + AHEAD));
+            prefetch_line(values + integers_get(source, k + ENTRIES_AHEAD));
         wide value = values[integers_get(source, k)];
         if (SCALAR_COMPLEX && is_mirrored)
             value = CONJUGATE(value);
@@ -296,6 +299,68 @@ void TYPED(merge_step)(const struct step *step, void *scratch)
     for (int side = 0; side < factor->plan->sides; side++)
         TYPED(merge_tile)
     (step, side, front_tile(factor, step->front, side, step->row, step->column, scratch), scratch);
+}
+
+/* One loop serves both lists of a front with one side, which lie side by side. */
+static void add_front_entries(const struct step *step, const struct front_merge *m)
+{
+    const struct plan *plan = step->run->factor->plan;
+    const int64_t *start = plan->list_start + plan->first_list[step->front];
+    const int32_t *source = plan->entry_source.data, *offset = plan->entry_offset;
+    const wide *values = step->run->values;
+    bool is_mirrored = step->run->factor->settings.is_hermitian;
+    int64_t split = start[1], last = plan->entry_count - ENTRIES_AHEAD;
+    scalar *const tiles[2] = {m->diagonal, m->below};
+    for (int64_t k = start[0], end = start[plan->fronts[step->front].tiles]; k < end; k++) {
+        prefetch_line(values + source[k < last ? k + ENTRIES_AHEAD : k]);
+        wide value = values[source[k]];
+        if (SCALAR_COMPLEX && is_mirrored)
+            value = CONJUGATE(value);
+        tiles[k >= split][offset[k]] += (scalar)value;
+    }
+}
+
+/* Most fronts have three small tiles, and finding a child's share of each would cost more than
+ * adding it. Every entry gets the same terms in the same order as it would by tiles. */
+void TYPED(merge_small_front)(const struct step *step, void *scratch)
+{
+    const struct factor *factor = step->run->factor;
+    const struct plan *plan = factor->plan;
+    const struct front *front = &plan->fronts[step->front];
+    const struct kernels *kernels = kernels_of(factor);
+    for (int side = 0; side < plan->sides; side++) {
+        struct front_merge m = {.interior = front->interior,
+                                .diagonal = work_block(factor, step->front, side, scratch),
+                                .below = factor_tile(factor, front, side, 1, 0),
+                                .diagonal_ld = padded_height(front->interior),
+                                .below_ld = front->boundary,
+                                .update_ld = padded_height(front->boundary)};
+        m.update = m.diagonal + work_offset(front, 1, 1);
+        if (plan->elements || plan->sides == 2 || plan->entry_source.is_long) {
+            for (int tile = 0; tile < 3; tile++)
+                TYPED(merge_tile)
+            (&(struct step){step->run, step->front, tile > 0, tile > 1, .skips_children = true},
+             side,
+             tile == 0   ? m.diagonal
+             : tile == 1 ? m.below
+                         : m.update,
+             scratch);
+        } else {
+            memset(m.below, 0, (size_t)front->interior * front->boundary * sizeof(scalar));
+            memset(m.diagonal, 0, (size_t)work_entries(front) * sizeof(scalar));
+            add_front_entries(step, &m);
+        }
+        for (int32_t k = plan->child_start[step->front]; k < plan->child_start[step->front + 1];
+             k++) {
+            const struct front *child = &plan->fronts[plan->children[k]];
+            m.rows = child->boundary;
+            m.map = plan->relative + child->rows;
+            m.source = work_block(factor, plan->children[k], side, scratch) +
+                       work_offset(child, child->panels, child->panels);
+            m.source_ld = padded_height(child->boundary);
+            kernels->merge_front(&m);
+        }
+    }
 }
 
 void TYPED(read_update)(const struct factor *factor, int32_t f, void *values)

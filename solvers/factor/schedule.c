@@ -7,10 +7,10 @@
 #include <math.h>
 
 /* Costs are in flops of a large update. */
-static const double merge_cost = 30;     /* of an entry of a front */
-static const double front_cost = 2e4;    /* of any front */
-static const double smallest_part = 4e6; /* several times a task's own cost */
-static const double largest_part = 5e8;  /* each thread has a stack for the largest */
+static const double merge_cost = 30;      /* of an entry of a front */
+static const double front_cost = 2e4;     /* of any front */
+static const double smallest_part = 4e6;  /* several times a task's own cost */
+static const double largest_part = 1.5e8; /* each thread has a stack for the largest */
 static const double parts_per_thread = 24;
 
 static double cost_of(const struct plan *plan, int32_t f)
@@ -144,7 +144,8 @@ static hicond_status place_work(const struct plan *plan, struct schedule *schedu
 }
 
 hicond_status schedule_create(const struct plan *plan, int threads, bool task_per_step,
-                              bool keeps_updates, double device_flops, struct schedule *schedule)
+                              bool keeps_updates, bool is_paged, double device_flops,
+                              struct schedule *schedule)
 {
     struct partition_rule rule = {.weight = cost_of, .most = -1, .alone = -1};
     *schedule =
@@ -156,6 +157,7 @@ hicond_status schedule_create(const struct plan *plan, int threads, bool task_pe
         rule.alone = fmax(rule.most / 2, 4 * smallest_part);
     }
     schedule->device_flops = device_flops;
+    schedule->lodges_blocks = !keeps_updates && !is_paged && device_flops == 0;
     if (device_flops > 0) {
         rule.most = fmin(rule.most, device_flops);
         rule.alone = fmin(rule.alone, device_flops);

@@ -21,7 +21,8 @@ struct schedule {
     int32_t *release_order; /* parts, by their last reader */
 
     /* A front's work block is on its task's stack, unless another task reads it: then it is in the
-     * pool. All places are fixed here, so the peak is known beforehand. */
+     * pool, or at a negative place from lodging_origin. All places are fixed here, so the peak is
+     * known beforehand. */
     int64_t *work_place;
     uint8_t *is_pooled;
     int64_t pool_entries, stack_entries;
@@ -31,12 +32,25 @@ struct schedule {
     double device_flops; /* fronts with as many are tiled, for a device; 0 without one */
     bool uses_runtime;
     bool keeps_updates; /* no place in the pool is used twice */
+    bool lodges_blocks; /* in the part of the factor that is not written yet */
 };
 
+enum { BLOCK_ALIGNMENT = 8 }; /* in scalars */
+
+/* In the factor's last side. */
+static inline int64_t lodging_origin(const struct plan *plan)
+{
+    return (plan->entries + BLOCK_ALIGNMENT - 1) / BLOCK_ALIGNMENT * BLOCK_ALIGNMENT;
+}
+
 hicond_status schedule_create(const struct plan *plan, int threads, bool task_per_step,
-                              bool keeps_updates, double device_flops, struct schedule *schedule);
+                              bool keeps_updates, bool is_paged, double device_flops,
+                              struct schedule *schedule);
 void schedule_release(struct schedule *schedule);
 
+/* Where a part's panels start in a side of the factor, given their end. */
+int64_t panels_start(const struct plan *plan, const struct partition *partition, int32_t p,
+                     int64_t end);
 /* Places the parts' blocks, and sets their `releases` and the pool's size. `places` gets one for
  * each part. */
 hicond_status plan_pool(const struct plan *plan, struct schedule *schedule, int threads,

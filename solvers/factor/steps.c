@@ -126,19 +126,33 @@ static void schur_step(const struct step *step, void *scratch)
         u.a = factor_tile(factor, front, side, step->row, p.number);
         u.b = factor_tile(factor, front, opposite(factor, side), step->column, p.number);
         u.c = front_tile(factor, step->front, side, step->row, step->column, scratch);
-        if (factor->settings.method == METHOD_LDLT) {
+        bool is_for_blas = factor->settings.uses_blas && !step->is_on_device &&
+                           u.rows >= SMALLEST_BLAS_TILE && u.columns >= SMALLEST_BLAS_TILE;
+        if (factor->settings.method == METHOD_LDLT)
+            u.pivots = (struct pivot *)factor->pivots + p.position;
+        if (u.pivots && (is_for_blas || step->is_on_device)) {
             scalar *scaled = (scalar *)scratch + packing_scalars(p.width);
-            p.kernels->multiply_pivots(u.columns, p.width,
-                                       (struct pivot *)factor->pivots + p.position, false, u.b,
-                                       scaled, u.ldb);
+            p.kernels->multiply_pivots(u.columns, p.width, u.pivots, false, u.b, scaled, u.ldb);
             u.b = scaled;
+            u.pivots = NULL;
         }
-        if (factor->settings.uses_blas && !step->is_on_device && u.rows >= SMALLEST_BLAS_TILE &&
-            u.columns >= SMALLEST_BLAS_TILE)
+        if (is_for_blas)
             TYPED(blas_update)(&u);
         else
             p.kernels->update(&u, scratch);
     }
+}
+
+static void small_front_step(const struct step *first, void *scratch)
+{
+    struct step step = *first;
+    TYPED(merge_small_front)(&step, scratch);
+    invert_step(&step, scratch);
+
+    step.row = 1;
+    divide_step(&step, scratch);
+    step.column = 1;
+    schur_step(&step, scratch);
 }
 
 /* The tiles become Q = B inverse(A), and the diagonal tile -inverse(A): negated, since the solve's
@@ -184,6 +198,7 @@ const struct front_steps TYPED(front_steps) = {
     .divide = divide_step,
     .schur = schur_step,
     .build = TYPED(build_step),
+    .small_front = small_front_step,
     .store_inverse = store_inverse_step,
     .read_update = TYPED(read_update),
     .read_pivot = read_pivot,

@@ -98,10 +98,10 @@ static inline void run_step(void *scratch, enum step_kind kind, const struct ste
         step->run->stop_after = -1;
     if (factor->plan->fronts[step->front].first > step->run->stop_after)
         return;
-    step_function *const bodies[] = {factor->steps->merge,  factor->steps->invert,
-                                     factor->steps->divide, factor->steps->schur,
-                                     factor->steps->build,  open_front,
-                                     discard_gathered,      close_front};
+    step_function *const bodies[] = {
+        factor->steps->merge, factor->steps->invert, factor->steps->divide,
+        factor->steps->schur, factor->steps->build,  open_front,
+        discard_gathered,     close_front,           factor->steps->small_front};
     bool is_approximate = factor->settings.tolerance > 0;
     unsigned mode = is_approximate ? flush_denormals() : 0;
     bodies[kind](step, scratch);
@@ -130,9 +130,15 @@ static void run_batch(const void *arguments, void *scratch)
     const struct part_job *job = arguments;
     const struct factor *factor = job->run->factor;
     const int32_t *first = factor->schedule.partition.first + job->number;
-    for (int32_t f = first[0]; f < first[1]; f++)
-        if (!is_skipped(job->run, f))
+    for (int32_t f = first[0]; f < first[1]; f++) {
+
+        if (is_skipped(job->run, f))
+            continue;
+        if (is_small_front(factor->plan, &factor->plan->fronts[f]))
+            run_step(scratch, SMALL_FRONT, &(struct step){.run = job->run, .front = f});
+        else
             visit_front(job->run, f, run_step, scratch);
+    }
 }
 
 static void run_release(const void *arguments, void *scratch)

@@ -35,10 +35,12 @@ static inline scalar *factor_tile(const struct factor *factor, const struct fron
 /* `scratch` is that of the running task; a pooled front needs none. */
 static inline scalar *work_block(const struct factor *factor, int32_t f, int side, void *scratch)
 {
-    scalar *base = factor->schedule.is_pooled[f]
-                       ? factor->pool
-                       : (scalar *)scratch + kernel_scratch_entries(factor->plan);
-    base += factor->schedule.work_place[f];
+    const struct plan *plan = factor->plan;
+    int64_t place = factor->schedule.work_place[f];
+    scalar *base =
+        !factor->schedule.is_pooled[f] ? (scalar *)scratch + kernel_scratch_entries(plan) + place
+        : place >= 0                   ? (scalar *)factor->pool + place
+                     : (scalar *)factor->side[plan->sides - 1] + (lodging_origin(plan) + place);
     return side ? base + work_entries(&factor->plan->fronts[f]) : base;
 }
 
@@ -114,7 +116,7 @@ static inline void panel_backward(const struct panel *p, int side, bool conjugat
 }
 
 void TYPED(lu_with_complete_pivoting)(const struct inversion *v);
-step_function TYPED(merge_step), TYPED(build_step);
+step_function TYPED(merge_step), TYPED(merge_small_front), TYPED(build_step);
 /* The parts of the steps that compressed fronts run on tiles of their own. The merge leaves out
  * compressed children, and the check takes the tile (row, panel) once it is divided. */
 void TYPED(merge_tile)(const struct step *step, int side, scalar *tile, void *scratch);

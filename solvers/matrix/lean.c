@@ -6,6 +6,7 @@
 #include <float.h>
 #include <math.h>
 #include <stdatomic.h>
+#include <string.h>
 
 enum { ENTRY_GRAIN = 1 << 17 };
 
@@ -123,6 +124,24 @@ hicond_status matrix_keep_rows(struct matrix *matrix, int threads)
     matrix->input->diagonal_entry = NULL;
     matrix->is_lean = false;
     return HICOND_OK;
+}
+
+void matrix_multiply_lean(const struct matrix *matrix, bool takes_magnitudes, const double *x,
+                          double *y)
+{
+    const hicond_matrix a = as_given(matrix);
+    memset(y, 0, (size_t)a.n * sizeof *y);
+    for (int64_t k = 0, j = 0; k < matrix->input->value_count; k++) {
+        if (a.layout == HICOND_COORDINATES)
+            j = caller_index(&a, a.columns, k) - a.base;
+        while (a.layout != HICOND_COORDINATES && caller_index(&a, a.ptr, j + 1) - a.base <= k)
+            j++;
+        int64_t i = caller_index(&a, a.index, k) - a.base;
+        double value = takes_magnitudes ? fabs(matrix->given_values[k]) : matrix->given_values[k];
+        y[i] += x ? value * x[j] : value;
+        if (i != j)
+            y[j] += x ? value * x[i] : value;
+    }
 }
 
 const int32_t *matrix_given_entries(const struct matrix *matrix)

@@ -106,6 +106,9 @@ hicond_status matrix_try_lean(struct matrix *matrix);
 hicond_status matrix_restore_pattern(struct matrix *matrix, int threads);
 void matrix_shed_rows(struct matrix *matrix);
 hicond_status matrix_keep_rows(struct matrix *matrix, int threads); /* it is lean no longer */
+/* y = A x for a lean matrix, which needs no rows. A NULL x is all ones. */
+void matrix_multiply_lean(const struct matrix *matrix, bool takes_magnitudes, const double *x,
+                          double *y);
 /* For each slot of the rows' pattern, which of the given values it holds; NULL unless it is lean.
  */
 const int32_t *matrix_given_entries(const struct matrix *matrix);

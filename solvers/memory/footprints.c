@@ -68,18 +68,15 @@ struct footprint *find_footprints(const struct factor *factor)
     const struct plan *plan = factor->plan;
     const struct schedule *schedule = &factor->schedule;
     struct footprint *footprints = allocate(schedule->partition.count, sizeof *footprints);
-    int64_t size = scalar_bytes(factor->settings.scalar), panels_start = plan->entries;
+    int64_t size = scalar_bytes(factor->settings.scalar), end = plan->entries;
     for (int32_t p = schedule->partition.count - 1; footprints && p >= 0; p--) {
         int64_t place = 0;
-        footprints[p].panels_end = panels_start * size;
+        footprints[p].panels_end = end * size;
+        end = panels_start(plan, &schedule->partition, p, end);
         for (int32_t f = schedule->partition.first[p + 1] - 1; f >= schedule->partition.first[p];
-             f--) {
-            if (is_shared(plan, f))
-                continue;
-            place = schedule->is_pooled[f] ? schedule->work_place[f] : place;
-            if (plan->fronts[f].panels > 0)
-                panels_start = plan->panel_offset[plan->fronts[f].cut];
-        }
+             f--)
+            if (!is_shared(plan, f) && schedule->is_pooled[f])
+                place = schedule->work_place[f];
         footprints[p].work =
             (struct byte_range){place * size, (place + schedule->parts[p].entries) * size};
     }

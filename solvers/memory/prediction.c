@@ -37,7 +37,7 @@ static int64_t value_bytes(const struct setup *setup)
 static int64_t solve_bytes(const struct setup *setup)
 {
     enum { ROUNDING = 8192 };
-    int64_t vectors = setup->has_kernel ? 16 : needs_check(setup) ? 5 : 2;
+    int64_t vectors = setup->has_kernel ? 16 : needs_check(setup) ? 5 : 3;
     const struct route *route = &setup->system.route;
     int64_t each_thread = route->bundle_scratch;
     if (setup->plan.stores_inverses)
@@ -119,6 +119,7 @@ hicond_status create_throttled_factor(const struct setup *setup, struct factor *
     struct factor_settings settings = setup->settings;
     settings.threads *= FINER;
     settings.keeps_updates = false;
+    settings.is_paged = true;
     hicond_status status = factor_create(&setup->plan, &settings, factor);
     factor->settings.threads = setup->settings.threads;
     factor->schedule.uses_runtime &= settings.task_per_step || setup->settings.threads > 1;

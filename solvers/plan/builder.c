@@ -6,6 +6,7 @@
 #include "runtime/parallel.h"
 
 #include <stdatomic.h>
+#include <stdio.h>
 
 enum { SPANS = 48, SMALLEST_SPAN = 20000 /* entries of the matrix */ };
 
@@ -95,13 +96,15 @@ struct visits {
     struct desk *desks;
     _Atomic int32_t next;
     _Atomic hicond_status failure;
+    char message[200];
 };
 
 static void visit_one(struct visits *v, struct desk *desk, int32_t span)
 {
     hicond_status status = v->failure ? HICOND_OK : v->visit(v->builder, desk, span, v->context);
-    if (status != HICOND_OK)
-        v->failure = status;
+    if (status != HICOND_OK &&
+        atomic_compare_exchange_strong(&v->failure, &(hicond_status){HICOND_OK}, status))
+        (void)snprintf(v->message, sizeof v->message, "%s", hicond_last_error());
 }
 
 static void work_at_desk(void *context, int64_t worker, int64_t end)
@@ -132,7 +135,7 @@ hicond_status visit_spans(const struct builder *b, bool children_first, span_vis
 {
     enum { MOST_WORKERS = 16 };
     struct desk desks[MOST_WORKERS] = {0};
-    struct visits v = {b, children_first, visit, context, desks, 0, HICOND_OK};
+    struct visits v = {b, children_first, visit, context, desks, 0, HICOND_OK, ""};
     int workers = b->span_count > 2 ? usable_threads(b->request->threads) : 1;
     workers = workers < MOST_WORKERS ? workers : MOST_WORKERS;
     for (int k = 0; k < workers && !v.failure; k++)
@@ -146,7 +149,7 @@ hicond_status visit_spans(const struct builder *b, bool children_first, span_vis
         release(desks[k].rows.bits);
         release(desks[k].entries);
     }
-    if (v.failure == HICOND_NO_MEMORY)
-        return FAIL(HICOND_NO_MEMORY, "out of memory while the fronts were planned");
+    if (v.failure == HICOND_NO_MEMORY && v.message[0]) /* it was set on a worker's thread */
+        set_error_message("%s", v.message);
     return v.failure;
 }

@@ -46,7 +46,8 @@ static inline int32_t row_in_front(struct row_set set, const struct front *front
 hicond_status builder_prepare(struct builder *builder);
 void builder_release(struct builder *builder);
 /* Visits the spans at once. With `children_first`, those that are not closed follow in order. A
- * visit may run on another thread, so the message for its failure is the caller's to set. */
+ * visit may run on another thread, so the message for a failure other than of memory is the
+ * caller's to set. */
 typedef hicond_status span_visitor(const struct builder *builder, struct desk *desk, int32_t span,
                                    void *context);
 hicond_status visit_spans(const struct builder *builder, bool children_first, span_visitor *visit,

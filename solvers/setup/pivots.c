@@ -2,11 +2,12 @@
 
 #include "runtime/memory.h"
 #include "runtime/parallel.h"
+#include "runtime/prefetch.h"
 #include "solvers/setup/stages.h"
 
 #include <complex.h>
 
-enum { SURVEY_PIECES = 16, SMALLEST_PIECE = 1 << 15 };
+enum { SURVEY_PIECES = 16, SMALLEST_PIECE = 1 << 15, AHEAD = 32 };
 
 struct surveyor {
     const struct setup *setup;
@@ -24,7 +25,9 @@ static void survey_piece(void *context, int64_t begin, int64_t end)
     const double *scale = setup->preparation.scale[0];
     struct extremes found = {0, INFINITY, 0, INFINITY, 0};
     for (int64_t k = begin; k < end; k++) {
-        int32_t unknown = setup->tree.order[k];
+        int32_t unknown = setup->tree.order[k],
+                later = setup->tree.order[k < end - AHEAD ? k + AHEAD : k];
+        prefetch_line(scale ? scale + later : (const double *)setup->matrix->diagonal + later);
         double natural =
             scale ? scale[unknown] * scale[unknown] : real_diagonal(setup->matrix, unknown);
         double pivot = setup->system.factor.pivot_size[k] / (scale ? 1 : natural);

@@ -17,36 +17,44 @@ struct scaler {
     _Atomic bool is_outdated;
 };
 
-static inline bool scale_row(const struct scaler *s, int32_t i, const bool is_complex)
+/* Without Dirichlet rows or columns to watch, `is_plain` spares each entry two tests. */
+static inline __attribute__((always_inline)) bool
+scale_row(const struct scaler *s, int32_t i, const bool is_complex, const bool is_plain)
 {
     const struct preparation *p = &s->setup->preparation;
-    const struct sparse *a = &s->setup->matrix->rows;
-    const uint8_t *is_dirichlet = s->setup->matrix->is_dirichlet;
-    const double *values = a->values, row_scale = p->scale[0][i];
-    double *scaled = s->setup->scaled_values, largest = 0, candidate = 0;
+    const struct sparse a = s->setup->matrix->rows;
+    const uint8_t *is_dirichlet = is_plain ? NULL : s->setup->matrix->is_dirichlet;
+    _Atomic uint8_t *is_filled = is_plain ? NULL : s->column_is_filled;
+    const double *values = a.values, *column_scale = p->scale[1], row_scale = p->scale[0][i];
+    double *scaled = s->setup->scaled_values, largest = 0;
     int32_t pivot_column = p->column_of_row ? p->column_of_row[i] : i;
-    for (int64_t e = a->start[i]; e < a->start[i + 1]; e++) {
-        int32_t j = a->index[e];
-        for (int64_t k = e << is_complex; k < (e + 1) << is_complex; k++)
-            scaled[k] = values[k] * row_scale * p->scale[1][j];
+    int64_t pivot = -1;
+    for (int64_t e = a.start[i], end = a.start[i + 1]; e < end; e++) {
+        int32_t j = a.index[e];
+        for (int k = 0; k <= is_complex; k++)
+            scaled[(e << is_complex) + k] =
+                values[(e << is_complex) + k] * row_scale * column_scale[j];
         double size =
             is_dirichlet && is_dirichlet[j] && j != i ? 0 : size_of_value(scaled, is_complex, e);
         largest = size > largest ? size : largest;
-        candidate = j == pivot_column ? size : candidate;
-        if (s->column_is_filled && !s->column_is_filled[j] && size * imbalance >= 1)
-            atomic_store_explicit(&s->column_is_filled[j], true, memory_order_relaxed);
+        pivot = j == pivot_column ? e : pivot;
+        if (is_filled && !is_filled[j] && size * imbalance >= 1)
+            atomic_store_explicit(&is_filled[j], true, memory_order_relaxed);
     }
     return largest <= imbalance && largest * imbalance >= 1 &&
-           (!p->is_weak || p->is_weak[i] || candidate >= weakened);
+           (!p->is_weak || p->is_weak[i] ||
+            (pivot >= 0 && size_of_value(scaled, is_complex, pivot) >= weakened));
 }
 
 static void scale_rows(void *context, int64_t begin, int64_t end)
 {
     struct scaler *s = context;
-    bool is_balanced = true;
+    bool is_balanced = true, is_complex = s->setup->matrix->is_complex;
+    bool is_plain = !s->column_is_filled && !s->setup->matrix->is_dirichlet;
     for (int32_t i = (int32_t)begin; i < end; i++)
-        is_balanced &=
-            s->setup->matrix->is_complex ? scale_row(s, i, true) : scale_row(s, i, false);
+        is_balanced &= is_complex ? scale_row(s, i, true, false)
+                       : is_plain ? scale_row(s, i, false, true)
+                                  : scale_row(s, i, false, false);
     if (!is_balanced)
         s->is_outdated = true;
 }

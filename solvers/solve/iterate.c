@@ -88,5 +88,5 @@ hicond_status TYPED(iterate_column)(struct residuals *r, int column, struct iter
     for (int64_t i = 0; i < n; i++)
         r->x[i * r->width + column] += correction[i];
     release(residual);
-    return status == HICOND_OK || status == HICOND_NO_MEMORY ? status : HICOND_NOT_CONVERGED;
+    return status == HICOND_OK || has_failed_outright(status) ? status : HICOND_NOT_CONVERGED;
 }

@@ -8,6 +8,7 @@
  */
 #include "runtime/error.h"
 #include "runtime/memory.h"
+#include "runtime/parallel.h"
 #include "solvers/solve/precise.h"
 
 #include <string.h>
@@ -78,23 +79,52 @@ static int32_t meeting_place(const struct probe *p)
     return where;
 }
 
+enum { PIECES = 16, SMALLEST_PIECE = 1 << 15 };
+
+struct unscaling {
+    const struct system *system;
+    int side;
+    wide *v;
+    int64_t grain;
+    long double squares[PIECES];
+};
+
+static void unscale_piece(void *context, int64_t begin, int64_t end)
+{
+    struct unscaling *u = context;
+    long double sum = 0;
+    for (int32_t i = (int32_t)begin; i < end; i++) {
+        wide value = u->v[i] /= natural_scale(u->system, u->side, i);
+        sum += (long double)REAL_PART(value) * REAL_PART(value);
+        if (SCALAR_COMPLEX)
+            sum += (long double)IMAGINARY_PART(value) * IMAGINARY_PART(value);
+    }
+    u->squares[begin / u->grain] = sum;
+}
+
+/* Divides by one side's scales, and returns the sum of the squares. */
+static long double unscale(const struct probe *p, int side, wide *v)
+{
+    struct unscaling u = {p->system, side, v, p->n / PIECES + SMALLEST_PIECE, {0}};
+    parallel_for(p->system->threads, p->n, u.grain, unscale_piece, &u);
+    long double sum = 0;
+    for (int piece = 0; piece < PIECES; piece++)
+        sum += u.squares[piece];
+    return sum;
+}
+
 /* Solves with the scaled matrix or its adjoint, and scales the result to a 2-norm of 1. *growth is
  * the norm that it had, which is infinite if it overflowed. */
 static hicond_status solve_scaled(const struct probe *p, bool adjoint, wide *v, double *growth)
 {
-    for (int32_t i = 0; i < p->n; i++)
-        v[i] /= natural_scale(p->system, adjoint, i);
-    if (TYPED(solve_one)(p->system, adjoint, v) == HICOND_NO_MEMORY)
-        return HICOND_NO_MEMORY;
-    long double sum = 0;
-    for (int32_t i = 0; i < p->n; i++) {
-        v[i] /= natural_scale(p->system, !adjoint, i);
-        sum += (long double)REAL_PART(v[i]) * REAL_PART(v[i]) +
-               (long double)IMAGINARY_PART(v[i]) * IMAGINARY_PART(v[i]);
-    }
-    *growth = isnan(sum) ? INFINITY : (double)sqrtl(sum);
-    for (int32_t i = 0; isnormal(*growth) && i < p->n; i++)
-        v[i] /= *growth;
+    (void)unscale(p, adjoint, v);
+    hicond_status status = TYPED(solve_one)(p->system, adjoint, v);
+    if (has_failed_outright(status))
+        return status;
+    long double sum = unscale(p, !adjoint, v);
+    double norm = *growth = isnan(sum) ? INFINITY : (double)sqrtl(sum);
+    for (int32_t i = 0, n = isnormal(norm) ? p->n : 0; i < n; i++)
+        v[i] /= norm;
     return HICOND_OK;
 }
 

@@ -37,7 +37,7 @@ static double larger(double a, double b)
     return a >= b || isnan(a) ? a : b;
 }
 
-/* `room` holds three vectors. */
+/* `room` holds three vectors. A lean matrix has no rows in `data`. */
 static double column_error(struct system *system, const struct residual_data *data,
                            const struct sweep *sweep, int64_t column, wide *room)
 {
@@ -57,7 +57,10 @@ static double column_error(struct system *system, const struct residual_data *da
     (void)TYPED(load_block)(&out, system->threads);
     if (sweep->with_lift)
         TYPED(lift_block)(system->matrix, &in);
-    TYPED(multiply_rows)(data->rows, system->threads, x, product);
+    if (data->rows)
+        TYPED(multiply_rows)(data->rows, system->threads, x, product);
+    else
+        matrix_multiply_lean(system->matrix, false, (const double *)x, (double *)product);
     double residual = 0, x_norm = 0, b_norm = 0;
     for (int32_t i = 0; i < n; i++) {
         residual = larger(residual, MAGNITUDE(b[i] - product[i]));
@@ -69,12 +72,19 @@ static double column_error(struct system *system, const struct residual_data *da
 
 static hicond_status backward_error(struct system *system, const struct sweep *sweep, double *error)
 {
-    const struct residual_data *data;
-    TRY(system_residual_data(system, sweep->transposed, &data));
+    struct residual_data lean = {0};
+    const struct residual_data *data = &lean;
+    if (!system->matrix->is_lean)
+        TRY(system_residual_data(system, sweep->transposed, &data));
     wide *room =
         buffer_of(&system->refinement, 3 * (int64_t)system->matrix->n * (int64_t)sizeof(wide));
     if (!room)
         return HICOND_NO_MEMORY;
+    if (system->matrix->is_lean) {
+        matrix_multiply_lean(system->matrix, true, NULL, (double *)room);
+        for (int32_t i = 0; i < system->matrix->n; i++)
+            lean.norm = larger(lean.norm, ((const double *)room)[i]);
+    }
     *error = 0;
     for (int64_t j = 0; j < sweep->count; j++)
         *error = larger(*error, column_error(system, data, sweep, j, room));
@@ -95,7 +105,7 @@ static hicond_status try_unrefined(struct system *system, bool *is_accurate)
     hicond_status status = TYPED(solve_refined)(system, &sweep, false, &solved);
     *is_accurate = status == HICOND_OK && system->refinement_steps == 0;
     release(b);
-    return status == HICOND_NO_MEMORY ? status : HICOND_OK;
+    return has_failed_outright(status) ? status : HICOND_OK;
 }
 
 /* Counts the couplings, and lists them once there is room. */

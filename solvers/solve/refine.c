@@ -72,7 +72,7 @@ static hicond_status correct(struct residuals *r, wide *residual, const bool *is
         memset(r->x, 0, (size_t)r->system->matrix->n * r->width * sizeof(wide));
     hicond_status status = system_sweep(r->system, &sweep);
     TYPED(residuals_update)(r);
-    return status == HICOND_NO_MEMORY ? status : HICOND_OK; /* an overflow shows in the error */
+    return has_failed_outright(status) ? status : HICOND_OK; /* an overflow shows in the error */
 }
 
 /* With `has_start`, x holds the unrefined solutions already. */
@@ -120,8 +120,9 @@ static hicond_status rescue(struct residuals *r)
                 continue;
             struct iteration rough = {1 / error, ROUGH_STEPS, true},
                              fine = {1e-6, FINE_STEPS, true};
-            if (TYPED(iterate_column)(r, j, is_rough ? rough : fine) == HICOND_NO_MEMORY)
-                return HICOND_NO_MEMORY;
+            hicond_status status = TYPED(iterate_column)(r, j, is_rough ? rough : fine);
+            if (has_failed_outright(status))
+                return status;
             has_changed = true;
         }
         if (has_changed)
@@ -142,7 +143,7 @@ static hicond_status reduce_residuals(struct residuals *r, bool *is_reached)
         hicond_status status = TYPED(iterate_column)(
             r, j,
             (struct iteration){r->system->residual_tolerance, KRYLOV_ROUNDS * ROUGH_STEPS, false});
-        if (status == HICOND_NO_MEMORY)
+        if (has_failed_outright(status))
             return status;
         *is_reached &= status == HICOND_OK;
     }
@@ -245,7 +246,7 @@ static hicond_status try_directly(struct residuals *r, struct sweep sweep, struc
         copy_columns(r, &sweep.in, &b);
     }
     hicond_status status = system_sweep(r->system, &sweep);
-    if (status == HICOND_NO_MEMORY)
+    if (has_failed_outright(status))
         return status;
     *is_enough = status == HICOND_OK;
     if (*is_enough)

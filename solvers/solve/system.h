@@ -99,6 +99,12 @@ typedef hicond_status sparse_function(struct system *system, const struct sparse
 sweep_function system_sweep, dense_sweep_d, dense_sweep_s, dense_sweep_z, dense_sweep_c;
 sparse_function system_sparse_sweep, sparse_sweep_d, sparse_sweep_s, sparse_sweep_z, sparse_sweep_c;
 
+/* For want of memory or on a device; any other failure lies in the numbers. */
+static inline bool has_failed_outright(hicond_status status)
+{
+    return status == HICOND_NO_MEMORY || status == HICOND_UNAVAILABLE;
+}
+
 /* Work in double precision, real or complex as the matrix is. */
 struct precise_steps {
     /* A whole sweep, refined until its backward error is at rounding level. *solved is the number

@@ -8,7 +8,8 @@
 enum {
     GROUP = 8,       /* rows that are transposed together: a cache line of each vector */
     GRAIN = 1 << 15, /* entries that are worth a thread */
-    ENTRIES_AHEAD = 48
+    ENTRIES_AHEAD = 48,
+    CACHED_BYTES = 16 << 20
 };
 
 /* Nothing to convert or to add to. Scales may be beyond the range of single precision. */
@@ -49,9 +50,17 @@ static bool move_entries(const struct transfer *t, bool is_store, int64_t begin,
 static bool move_block(const struct transfer *t, bool is_store, int64_t begin, int64_t end)
 {
     scalar *vectors[WIDEST_BLOCK];
-    struct interleaving v = {
-        begin,    end,        t->count, t->width, vectors, NULL, t->vectors.row_step,
-        t->block, t->slot_of, t->scale};
+    struct interleaving v = {begin,
+                             end,
+                             t->count,
+                             t->width,
+                             vectors,
+                             NULL,
+                             t->vectors.row_step,
+                             t->block,
+                             t->slot_of,
+                             t->scale,
+                             t->rows * t->width * (int64_t)sizeof(scalar) > CACHED_BYTES};
     if (t->vectors.row_step == 1)
         for (int j = 0; j < t->count; j++)
             vectors[j] = (scalar *)t->vectors.data + j * t->vectors.column_step;

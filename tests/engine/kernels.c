@@ -204,7 +204,7 @@ static void check_pivoted(int order, bool is_lu, bool conjugate)
                           .conjugate = conjugate,
                           .tile = {copy_of(a, count), test_memory(count, sizeof *a)},
                           .pivot_size = test_memory(order, sizeof(double)),
-                          .scratch = random_block(3LL * order),
+                          .scratch = random_block(packing_scalars(order)),
                           .pivots = test_memory(order, sizeof(struct pivot)),
                           .inverse_pivots = test_memory(order, sizeof(struct pivot))};
     for (int side = 0; side < 2; side++) {

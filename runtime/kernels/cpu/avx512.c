@@ -36,6 +36,16 @@ INLINE void store_part(scalar *to, part lanes, vector value)
     OPERATION(mask_storeu)(to, lanes, value);
 }
 
+INLINE void store_past_cache(scalar *to, vector value)
+{
+    OPERATION(stream)((real *)to, value);
+}
+
+INLINE void finish_stores(void)
+{
+    _mm_sfence();
+}
+
 /* Spreads consecutive values over the given lanes. */
 INLINE vector load_expanded(const scalar *from, part lanes)
 {

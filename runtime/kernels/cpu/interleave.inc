@@ -27,6 +27,18 @@ INLINE void transpose(vector *square)
     }
 }
 
+/* Where a vector is a whole line, a large block is written without being read first. */
+#if VECTOR_BYTES == 64
+INLINE bool bypasses_cache(const struct interleaving *v)
+{
+    return v->is_large && v->width % LANES == 0 && (uintptr_t)v->block % VECTOR_BYTES == 0;
+}
+#else
+#define bypasses_cache(v) false
+#define store_past_cache store
+#define finish_stores() (void)0
+#endif
+
 INLINE scalar *block_row(const struct interleaving *v, int64_t row)
 {
     return v->block + (v->index ? v->index[row] : row) * (int64_t)v->width;
@@ -67,7 +79,9 @@ INLINE vector move_square(const struct interleaving *v, const bool is_out, const
     }
     transpose(square);
     UNROLLED (i, LANES) {
-        if (!is_out && i < rows)
+        if (!is_out && is_whole && bypasses_cache(v))
+            store_past_cache(block_row(v, row + i) + column, square[i] * row_scale(v, row + i));
+        else if (!is_out && i < rows)
             store_part(block_row(v, row + i) + column, across, square[i] * row_scale(v, row + i));
         if (is_out && i < columns) {
             store_part(v->vectors[column + i] + row, down, square[i]);
@@ -82,7 +96,7 @@ INLINE bool move_vectors(const struct interleaving *shared, const bool is_out)
     const struct interleaving v = *shared; /* a copy that no store can alias */
     vector check = {0};
     for (int64_t row = v.begin; row < v.end; row += LANES) {
-        for (int i = 0; v.index && i < LANES; i++)
+        for (int i = 0; v.index && (is_out || !bypasses_cache(&v)) && i < LANES; i++)
             prefetch_row(&v, row + i + ROWS_AHEAD);
         int column = 0;
         for (; row + LANES <= v.end && column + LANES <= v.count; column += LANES)
@@ -90,6 +104,7 @@ INLINE bool move_vectors(const struct interleaving *shared, const bool is_out)
         for (; column < v.width; column += LANES)
             check += move_square(&v, is_out, false, row, column);
     }
+    finish_stores();
     return lane_sum(check) == 0;
 }
 

@@ -1,24 +1,27 @@
 /*
  * LDL' of a diagonal tile with rook pivoting (Ashcraft, Grimes and Lewis, SIAM J. Matrix Anal.
- * Appl. 20, 1998). It looks left: a column is brought up to date only when it is a candidate.
+ * Appl. 20, 1998). Within a block of pivots it looks left: a column is brought up to date only when
+ * it is a candidate.
  */
 
 static const double diagonal_share = 0.5; /* of a column's largest entry, for a 1x1 pivot */
 
-/* Entries [step, order) of a column of what remains after `step` pivots. */
-KERNEL void remaining_column(const struct inversion *v, int step, int column, scalar *entries)
+/* Entries [step, order) of a column of what remains after `step` pivots, of which the tile has
+ * seen those before `applied`. */
+KERNEL void remaining_column(const struct inversion *v, int applied, int step, int column,
+                             scalar *entries)
 {
     const scalar *a = v->tile[0];
     scalar *weights = v->scratch + 2 * v->order;
     ptrdiff_t ld = v->ld;
     for (int i = step; i < column; i++)
         entries[i] = conjugate_if(v->conjugate, a[column + i * ld]);
-    for (int i = column; i < v->order; i++)
-        entries[i] = a[i + column * ld];
-    for (int j = 0; j < step; j++)
-        weights[j] = conjugate_if(v->conjugate, a[column + j * ld]);
-    multiply_pivots(1, step, v->pivots, true, weights, weights, 1);
-    subtract_product(v->order - step, step, a + step, ld, weights, entries + step, false);
+    copy_entries(v->order - column, a + column + column * ld, entries + column);
+    for (int j = applied; j < step; j++)
+        weights[j - applied] = conjugate_if(v->conjugate, a[column + j * ld]);
+    multiply_pivots(1, step - applied, v->pivots + applied, true, weights, weights, 1);
+    subtract_product(v->order - step, step - applied, a + step + applied * ld, ld, weights,
+                     entries + step, false);
     if (v->conjugate)
         entries[column] = REAL_PART(entries[column]);
 }
@@ -83,17 +86,22 @@ KERNEL void double_pivot(const struct inversion *v, int step, const scalar *firs
 }
 
 /* Takes the next pivot, and returns its order. */
-KERNEL int ldlt_step(const struct inversion *v, int step)
+KERNEL int ldlt_step(const struct inversion *v, int applied, int step)
 {
     scalar *first = v->scratch, *second = v->scratch + v->order;
     int column = step, row = step;
-    remaining_column(v, step, column, first);
+    remaining_column(v, applied, step, column, first);
+    if (leads_column(v->order - step, first + step, diagonal_share, v->null_tolerance)) {
+        v->swaps[0][step] = step;
+        single_pivot(v, step, first, false);
+        return 1;
+    }
     double largest = largest_entry(first, step, v->order, column, &row);
     double diagonal = ROUGH_MAGNITUDE(first[column]);
     bool is_held = largest <= v->null_tolerance && diagonal <= v->null_tolerance;
     while (!is_held && diagonal < diagonal_share * largest) {
         int next_row = column;
-        remaining_column(v, step, row, second);
+        remaining_column(v, applied, step, row, second);
         double next_largest = largest_entry(second, step, v->order, row, &next_row);
         diagonal = ROUGH_MAGNITUDE(second[row]);
         if (diagonal < diagonal_share * next_largest &&
@@ -116,9 +124,34 @@ KERNEL int ldlt_step(const struct inversion *v, int step)
     return 1;
 }
 
+KERNEL void apply_ldlt_pivots(const struct inversion *v, int applied, int step)
+{
+    int rows = v->order - step;
+    struct product p = {.depth = step - applied,
+                        .a = v->tile[0] + step + applied * v->ld,
+                        .lda = v->ld,
+                        .b = v->scratch,
+                        .b_down = rows,
+                        .b_across = 1,
+                        .c = v->tile[0] + step + step * v->ld,
+                        .ldc = v->ld,
+                        .conjugate = v->conjugate,
+                        .ahead = v->scratch};
+    for (int k = 0; k < p.depth; k++)
+        copy_entries(rows, p.a + k * v->ld, v->scratch + k * rows);
+    multiply_pivots(rows, p.depth, v->pivots + applied, false, v->scratch, v->scratch, rows);
+    for (int j = 0; j < rows; j += BLOCK_COLUMNS)
+        product_columns(&p, j, rows, j, smaller(rows - j, BLOCK_COLUMNS));
+}
+
 KERNEL void ldlt(const struct inversion *v)
 {
-    for (int step = 0; step < v->order;)
-        step += ldlt_step(v, step);
+    for (int step = 0, applied = 0; step < v->order;) {
+        step += ldlt_step(v, applied, step);
+        if (step - applied >= PIVOT_BLOCK && v->order - step >= STRIP) {
+            apply_ldlt_pivots(v, applied, step);
+            applied = step;
+        }
+    }
     pack_triangle(v->order, v->tile[0], v->ld, v->triangle[0]);
 }

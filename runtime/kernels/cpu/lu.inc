@@ -1,19 +1,33 @@
 /* LU of a diagonal tile by Crout's method, with threshold pivoting by rows. Side 0 holds L, and
- * the part of the tile that is still untouched; side 1 receives U'. */
+ * the rest of the tile, which has seen the pivots before `applied`; side 1 receives U'. */
 
 /* Staying on the diagonal keeps the permutation's cycles short, and a repair moves whole cycles. */
 static const double diagonal_preference = 0.25;
 
-/* entries -= factor[first:, :step] other[step, :step]' */
-INLINE void subtract_eliminated(const struct inversion *v, int step, int first,
+/* entries -= factor[first:, applied:step] other[step, applied:step]' */
+INLINE void subtract_eliminated(const struct inversion *v, int applied, int step, int first,
                                 const scalar *factor, const scalar *other, scalar *entries)
 {
     scalar *weights = v->scratch + v->order;
-    for (int j = 0; j < step; j++)
-        weights[j] = other[step + j * v->ld];
+    for (int j = applied; j < step; j++)
+        weights[j - applied] = other[step + j * v->ld];
     if (first < v->order)
-        subtract_product(v->order - first, step, factor + first, v->ld, weights, entries + first,
-                         false);
+        subtract_product(v->order - first, step - applied, factor + first + applied * v->ld, v->ld,
+                         weights, entries + first, false);
+}
+
+KERNEL void apply_lu_pivots(const struct inversion *v, int applied, int step)
+{
+    multiply(&(struct multiplication){.rows = v->order - step,
+                                      .columns = v->order - step,
+                                      .depth = step - applied,
+                                      .a = v->tile[0] + step + applied * v->ld,
+                                      .b = v->tile[1] + step + applied * v->ld,
+                                      .c = v->tile[0] + step + step * v->ld,
+                                      .lda = v->ld,
+                                      .b_down = v->ld,
+                                      .b_across = 1,
+                                      .ldc = v->ld});
 }
 
 KERNEL void exchange_columns(const struct inversion *v, int step, int other)
@@ -28,16 +42,17 @@ KERNEL void exchange_columns(const struct inversion *v, int step, int other)
 /* Brings a usable column up to date in the scratch, and returns its pivot row, or -1 if none is
  * left. Negligible columns are passed over: holding them last is what reveals the rank. Those
  * before *next were negligible at an earlier step, and stay so. */
-KERNEL int find_pivot(const struct inversion *v, int step, int *next)
+KERNEL int find_pivot(const struct inversion *v, int applied, int step, int *next)
 {
     scalar *a = v->tile[0], *column = v->scratch;
     while (*next < v->order) {
         int other = (*next)++;
         exchange_columns(v, step, other);
         v->swaps[1][step] = other;
-        for (int i = step; i < v->order; i++)
-            column[i] = a[i + step * v->ld];
-        subtract_eliminated(v, step, step, a, v->tile[1], column);
+        copy_entries(v->order - step, a + step + step * v->ld, column + step);
+        subtract_eliminated(v, applied, step, step, a, v->tile[1], column);
+        if (leads_column(v->order - step, column + step, diagonal_preference, v->null_tolerance))
+            return step;
         int row = step;
         double largest = largest_entry(column, step, v->order, -1, &row);
         double diagonal = ROUGH_MAGNITUDE(column[step]);
@@ -56,8 +71,12 @@ KERNEL void lu(const struct inversion *v)
     for (int j = 0; j < order; j++)
         for (int i = j + 1; i < order; i++)
             a[j + i * ld] = u[i + j * ld];
-    for (int step = 0; step < order; step++) {
-        row = row < 0 ? row : find_pivot(v, step, &next);
+    for (int step = 0, applied = 0; step < order; step++) {
+        if (step - applied >= PIVOT_BLOCK && order - step >= STRIP && row >= 0) {
+            apply_lu_pivots(v, applied, step);
+            applied = step;
+        }
+        row = row < 0 ? row : find_pivot(v, applied, step, &next);
         scalar *l_column = a + step * ld, *u_row = u + step * ld;
         v->swaps[0][step] = row < 0 ? step : row;
         if (row < 0) {
@@ -74,7 +93,7 @@ KERNEL void lu(const struct inversion *v)
         }
         for (int j = step + 1; j < order; j++)
             u_row[j] = a[step + j * ld];
-        subtract_eliminated(v, step, step + 1, u, a, u_row);
+        subtract_eliminated(v, applied, step, step + 1, u, a, u_row);
         u_row[step] = column[step];
         v->pivots[step] = (struct pivot){column[step], 0};
         l_column[step] = 1;

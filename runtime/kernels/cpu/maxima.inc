@@ -15,10 +15,7 @@ KERNEL bool exceeds(int64_t count, const scalar *values, real bound)
         largest = larger_magnitude(largest, load(values + i));
     if (i < count)
         largest = larger_magnitude(largest, load_part(values + i, first_lanes((int)(count - i))));
-    bool is_within = true;
-    UNROLLED (lane, REALS)
-        is_within &= largest[lane] <= bound;
-    return !is_within;
+    return lane_sum((vector)((bits)splat(1) & ((bits)largest > (bits)splat(bound)))) != 0;
 }
 
 KERNEL void weighted_maxima(int64_t rows, int width, const scalar *block, const double *weights,

@@ -9,6 +9,9 @@ INLINE void exchange(scalar *a, scalar *b, int count, ptrdiff_t step)
     }
 }
 
+/* Pivots are applied to the rest of a tile this many at a time, by the matrix product. */
+enum { PIVOT_BLOCK = 16 };
+
 /* The largest of entries [first, end) other than `skipped`; *where is left alone if all are 0. */
 INLINE double largest_entry(const scalar *column, int first, int end, int skipped, int *where)
 {
@@ -23,6 +26,19 @@ INLINE double largest_entry(const scalar *column, int first, int end, int skippe
     }
     *where = found;
     return largest;
+}
+
+/* Whether the column's first entry is a pivot that no search could fault, as most are. */
+INLINE bool leads_column(int rows, const scalar *column, double share, double null_tolerance)
+{
+    double size = ROUGH_MAGNITUDE(column[0]);
+    return size > null_tolerance && !exceeds(rows, column, (real)(size * (0.999 / PARTS / share)));
+}
+
+INLINE void copy_entries(int count, const scalar *from, scalar *to)
+{
+    for (int i = 0; i < count; i += LANES)
+        store_part(to + i, first_lanes(count - i), load_part(from + i, first_lanes(count - i)));
 }
 
 /* target = first_factor first + second_factor second */

@@ -5,13 +5,13 @@
 #include "runtime/kernels/cpu/arithmetic.inc"
 #include "runtime/kernels/cpu/product.inc"
 #include "runtime/kernels/cpu/stream.inc"
+#include "runtime/kernels/cpu/maxima.inc"
+#include "runtime/kernels/cpu/pivots.inc"
 #include "runtime/kernels/cpu/update.inc"
 #include "runtime/kernels/cpu/merge.inc"
 #include "runtime/kernels/cpu/divide.inc"
 #include "runtime/kernels/cpu/solve.inc"
 #include "runtime/kernels/cpu/cholesky.inc"
-#include "runtime/kernels/cpu/pivots.inc"
-#include "runtime/kernels/cpu/maxima.inc"
 #include "runtime/kernels/cpu/interleave.inc"
 #include "runtime/kernels/cpu/ldlt.inc"
 #include "runtime/kernels/cpu/lu.inc"
@@ -21,6 +21,7 @@ const struct kernels KERNEL_TABLE = {
     .update = update,
     .multiply = multiply,
     .merge = merge,
+    .merge_front = merge_front,
     .cholesky = cholesky,
     .ldlt = ldlt,
     .lu = lu,

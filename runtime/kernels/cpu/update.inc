@@ -2,6 +2,8 @@
 
 /* Packing pays once a is too large for the first cache and is used for several columns. */
 enum { PACK_FROM_BYTES = 24 << 10, PACK_FROM_COLUMNS = 32 };
+/* Small updates ask for the factor this far ahead, which the next fronts are about to write. */
+enum { NEXT_FRONTS_BYTES = 64 << 10 };
 
 KERNEL __attribute__((noinline)) void packed_block(const struct product *p, int row, int column)
 {
@@ -25,14 +27,30 @@ KERNEL __attribute__((noinline)) void pack_rows(int rows, int depth, const scala
     }
 }
 
-INLINE void pack_columns(int columns, int depth, const scalar *b, ptrdiff_t ldb, scalar *packed)
+INLINE void pack_columns(const struct update *u, int first, int columns, scalar *packed)
 {
-    for (int k = 0; k < depth; k++, b += ldb, packed += BLOCK_COLUMNS) {
-        if (columns == BLOCK_COLUMNS)
+    const scalar *b = u->b + first;
+    const struct pivot *pivots = u->pivots;
+    const ptrdiff_t ldb = u->ldb;
+    for (int k = 0, depth = u->depth; k < depth; k++, b += ldb, packed += BLOCK_COLUMNS) {
+        if (pivots && pivots[k].coupling == 0 && columns == BLOCK_COLUMNS) {
+            combine_columns(BLOCK_COLUMNS, b, pivots[k].diagonal, NULL, 0, packed);
+        } else if (pivots) {
+            int order = pivots[k].coupling == 0 ? 1 : 2;
+            for (int j = 0; j < order * BLOCK_COLUMNS; j++)
+                packed[j] = j % BLOCK_COLUMNS < columns
+                                ? b[j / BLOCK_COLUMNS * ldb + j % BLOCK_COLUMNS]
+                                : 0;
+            multiply_pivots(BLOCK_COLUMNS, order, pivots + k, false, packed, packed, BLOCK_COLUMNS);
+            k += order - 1;
+            b += (order - 1) * ldb;
+            packed += (ptrdiff_t)(order - 1) * BLOCK_COLUMNS;
+        } else if (columns == BLOCK_COLUMNS) {
             __builtin_memcpy(packed, b, BLOCK_COLUMNS * sizeof(scalar));
-        else
+        } else {
             UNROLLED (j, BLOCK_COLUMNS)
                 packed[j] = j < columns ? b[j] : 0;
+        }
     }
 }
 
@@ -55,7 +73,8 @@ KERNEL void update_packed(const struct update *u, int first, int rows, scalar *s
     int end = u->lower ? smaller(u->columns, first + rows) : u->columns;
     for (int j = 0; j < end; j += BLOCK_COLUMNS) {
         int columns = smaller(u->columns - j, BLOCK_COLUMNS);
-        pack_columns(columns, u->depth, u->b + j, u->ldb, packed_b);
+        pack_columns(u, j, columns, packed_b);
+
         int top = u->lower && j > first ? (j - first) / LANES * LANES : 0;
         whole.ahead = u->b + smaller(j + 2 * BLOCK_COLUMNS, u->columns) - 1;
         whole.ahead_step = u->ldb * (ptrdiff_t)sizeof(scalar);
@@ -78,7 +97,7 @@ KERNEL void update(const struct update *u, scalar *scratch)
 {
     int64_t column_bytes = u->depth * (int64_t)sizeof(scalar);
     if (u->rows * column_bytes >= PACK_FROM_BYTES && u->columns >= PACK_FROM_COLUMNS) {
-        int64_t fitting = topology_cache_bytes() / 2 / column_bytes / BLOCK_ROWS * BLOCK_ROWS;
+        int64_t fitting = topology_cache_bytes() * 2 / 3 / column_bytes / BLOCK_ROWS * BLOCK_ROWS;
         int most = fitting > PACKED_ROWS ? PACKED_ROWS : fitting ? (int)fitting : BLOCK_ROWS;
         int passes = (u->rows + most - 1) / most;
         int height = ((u->rows + passes - 1) / passes + BLOCK_ROWS - 1) / BLOCK_ROWS * BLOCK_ROWS;
@@ -95,8 +114,15 @@ KERNEL void update(const struct update *u, scalar *scratch)
                         .c = u->c,
                         .ldc = u->ldc,
                         .conjugate = u->conjugate,
-                        .ahead = u->a};
-    for (int j = 0; j < u->columns; j += BLOCK_COLUMNS)
+                        .ahead_step = BLOCK_COLUMNS * sizeof(scalar)};
+    if (u->pivots) {
+        scalar *scaled = scratch + packing_scalars(u->depth);
+        multiply_pivots(u->columns, u->depth, u->pivots, false, u->b, scaled, u->ldb);
+        p.b = scaled;
+    }
+    for (int j = 0; j < u->columns; j += BLOCK_COLUMNS) {
+        p.ahead = address_beyond(u->a + j * u->depth, NEXT_FRONTS_BYTES);
         product_columns(&p, u->lower ? j / LANES * LANES : 0, u->rows, j,
                         smaller(u->columns - j, BLOCK_COLUMNS));
+    }
 }

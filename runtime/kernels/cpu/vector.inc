@@ -58,9 +58,14 @@ INLINE vector alternate(real even, real odd)
     return result;
 }
 
-/* Asks for the line that far from `from`, which need not lie in any array. */
-INLINE void prefetch(const void *from, ptrdiff_t bytes)
+/* For prefetching: it need not lie in any array. */
+INLINE const void *address_beyond(const void *from, ptrdiff_t bytes)
 {
     /* NOLINTNEXTLINE(performance-no-int-to-ptr): pointer arithmetic may not leave the array */
-    __builtin_prefetch((const void *)((uintptr_t)from + (uintptr_t)bytes), 0, 2);
+    return (const void *)((uintptr_t)from + (uintptr_t)bytes);
+}
+
+INLINE void prefetch(const void *from, ptrdiff_t bytes)
+{
+    __builtin_prefetch(address_beyond(from, bytes), 0, 2);
 }
