@@ -1,7 +1,6 @@
 #include "bench/measure.h"
 
 #include "runtime/clock.h"
-#include "runtime/memory.h"
 
 #include <malloc.h>
 #include <math.h>
@@ -260,7 +259,8 @@ struct result no_result(void)
 static void warm_free_pages(const struct problem *problem)
 {
     double entries = problem->whole.start ? problem->whole.start[problem->n] : 10.0 * problem->n;
-    size_t bytes = (size_t)fmin(32e6 + 1000 * entries, fmin(2e9, (double)physical_memory() / 8));
+    size_t bytes =
+        (size_t)fmin(32e6 + 1000 * entries, fmin(2e9, (double)sysconf(_SC_PHYS_PAGES) * 4096 / 8));
     char *pages = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (pages == MAP_FAILED)
         return;

@@ -136,7 +136,7 @@ static bool initialize_starpu(void)
 static bool start(void)
 {
     char folder[PATH_BYTES];
-    topology_forget(); /* the host may have narrowed its affinity since */
+    topology_load(); /* the host may have narrowed its affinity since */
     if (!has_room_for_workers() || !make_folder(folder))
         return false;
     const char *components = getenv("HWLOC_COMPONENTS");

@@ -4,31 +4,18 @@
 #include "runtime/threads.h"
 
 #include <hwloc.h>
+#include <sched.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 HOLD_ACROSS_FORKS(lock);
-static _Atomic bool is_known;
+static _Atomic bool is_counted, is_loaded;
 static hwloc_topology_t topology; /* restricted to the affinity mask; NULL if hwloc failed */
-static int allowed_cores;
+static int loaded_cores;
 static _Atomic int usable_cores;
 static _Atomic int64_t cache_bytes = 512 << 10;
-
-static void load_topology(void)
-{
-    if (hwloc_topology_init(&topology) != 0) {
-        topology = NULL;
-        return;
-    }
-    if (hwloc_topology_load(topology) != 0) {
-        hwloc_topology_destroy(topology);
-        topology = NULL;
-        return;
-    }
-    hwloc_bitmap_t mask = hwloc_bitmap_alloc();
-    if (mask && hwloc_get_cpubind(topology, mask, HWLOC_CPUBIND_PROCESS) == 0)
-        (void)hwloc_topology_restrict(topology, mask, HWLOC_RESTRICT_FLAG_REMOVE_CPULESS);
-    hwloc_bitmap_free(mask);
-}
 
 static hwloc_obj_t core(int number)
 {
@@ -36,49 +23,99 @@ static hwloc_obj_t core(int number)
     return hwloc_get_obj_by_depth(topology, depth, (unsigned)number);
 }
 
-static void discover(void)
+static void load_topology(void)
 {
     hwloc_topology_t old = topology; /* it keeps hwloc's plugins loaded meanwhile */
-    load_topology();
+    if (hwloc_topology_init(&topology) != 0) {
+        topology = NULL;
+    } else if (hwloc_topology_load(topology) != 0) {
+        hwloc_topology_destroy(topology);
+        topology = NULL;
+    }
     if (old)
         hwloc_topology_destroy(old);
-    allowed_cores = 1;
-    if (topology) {
-        while (core(allowed_cores))
-            allowed_cores++;
-        hwloc_obj_t cache = hwloc_get_obj_by_type(topology, HWLOC_OBJ_L2CACHE, 0);
-        if (cache && cache->attr->cache.size > 0)
-            cache_bytes = (int64_t)cache->attr->cache.size;
-    }
-    int quota = quota_cores();
-    usable_cores = quota > 0 && quota < allowed_cores ? quota : allowed_cores;
+    loaded_cores = 1;
+    if (!topology)
+        return;
+    hwloc_bitmap_t mask = hwloc_bitmap_alloc();
+    if (mask && hwloc_get_cpubind(topology, mask, HWLOC_CPUBIND_PROCESS) == 0)
+        (void)hwloc_topology_restrict(topology, mask, HWLOC_RESTRICT_FLAG_REMOVE_CPULESS);
+    hwloc_bitmap_free(mask);
+    while (core(loaded_cores))
+        loaded_cores++;
+    hwloc_obj_t cache = hwloc_get_obj_by_type(topology, HWLOC_OBJ_L2CACHE, 0);
+    if (cache && cache->attr->cache.size > 0)
+        cache_bytes = (int64_t)cache->attr->cache.size;
 }
 
-static void know_topology(void)
+/* Loading hwloc takes longer than a small system does, so Linux's own lists answer until threads
+ * are to be bound. Returns 0 if they cannot. */
+static int count_listed_cores(void)
 {
-    if (is_known)
+#if defined(__linux__) && defined(_SC_LEVEL2_CACHE_SIZE)
+    cpu_set_t mask, cores;
+    long cache = sysconf(_SC_LEVEL2_CACHE_SIZE);
+    if (cache <= 0 || getenv("HWLOC_SYNTHETIC") || getenv("HWLOC_XMLFILE") ||
+        sched_getaffinity(getpid(), sizeof mask, &mask) != 0)
+        return 0;
+    CPU_ZERO(&cores);
+    for (int cpu = 0; cpu < CPU_SETSIZE; cpu++) {
+        char text[96];
+        if (!CPU_ISSET(cpu, &mask))
+            continue;
+        (void)snprintf(text, sizeof text,
+                       "/sys/devices/system/cpu/cpu%d/topology/thread_siblings_list", cpu);
+        FILE *file = fopen(text, "re");
+        if (!file)
+            return 0;
+        long first = fgets(text, sizeof text, file) ? strtol(text, NULL, 10) : cpu;
+        (void)fclose(file);
+        CPU_SET(first, &cores);
+    }
+    cache_bytes = cache;
+    return CPU_COUNT(&cores);
+#else
+    return 0;
+#endif
+}
+
+static void know_topology(bool must_load)
+{
+    if (must_load ? is_loaded : is_counted)
         return;
     pthread_mutex_lock(&lock);
-    if (!is_known)
-        discover();
-    is_known = true;
+    int cores = must_load || is_loaded ? 0 : count_listed_cores();
+    if (cores == 0 && !is_loaded) {
+        load_topology();
+        is_loaded = true;
+    }
+    cores = cores > 0 ? cores : loaded_cores;
+    int quota = quota_cores();
+    usable_cores = quota > 0 && quota < cores ? quota : cores;
+    is_counted = true;
     pthread_mutex_unlock(&lock);
 }
 
 void topology_forget(void)
 {
-    is_known = false;
+    is_counted = is_loaded = false;
+}
+
+void topology_load(void)
+{
+    topology_forget();
+    know_topology(true);
 }
 
 int topology_cores(void)
 {
-    know_topology();
+    know_topology(false);
     return usable_cores;
 }
 
 int64_t topology_cache_bytes(void)
 {
-    know_topology();
+    know_topology(false);
     return cache_bytes;
 }
 
@@ -91,11 +128,11 @@ int topology_core_of(int thread, int threads, int teams)
 void topology_bind(int thread, int threads, int teams)
 {
     static _Thread_local hwloc_obj_t bound;
-    know_topology();
+    know_topology(true);
     if (!topology)
         return;
-    hwloc_obj_t place = threads == allowed_cores ? core(topology_core_of(thread, threads, teams))
-                                                 : hwloc_get_root_obj(topology);
+    hwloc_obj_t place = threads == loaded_cores ? core(topology_core_of(thread, threads, teams))
+                                                : hwloc_get_root_obj(topology);
     if (place && place != bound)
         (void)hwloc_set_cpubind(topology, place->cpuset, HWLOC_CPUBIND_THREAD);
     bound = place;

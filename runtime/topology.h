@@ -8,6 +8,8 @@
 int topology_cores(void);
 /* Makes the next question look again. No thread may be running tasks. */
 void topology_forget(void);
+/* Looks at once, and at all that binding needs. */
+void topology_load(void);
 /* The level-2 cache of one core. */
 int64_t topology_cache_bytes(void);
 /* Of `threads` in `teams`, thread t is in team t % teams. This is its core, in hwloc's order, in

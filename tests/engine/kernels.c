@@ -48,6 +48,18 @@ static int32_t *random_rows(int count)
     return rows;
 }
 
+/* A block diagonal with some 2x2 blocks. */
+static struct pivot *random_pivots(int order)
+{
+    struct pivot *pivots = (struct pivot *)random_block(2LL * order);
+    for (int k = 0; k < order; k++)
+        if (k + 1 < order && random_below(4) == 0)
+            k++;
+        else
+            pivots[k].coupling = 0;
+    return pivots;
+}
+
 static void check_update(int rows, int columns, int depth, bool lower, bool uses_blas)
 {
     struct update u = {.rows = rows,
@@ -61,16 +73,24 @@ static void check_update(int rows, int columns, int depth, bool lower, bool uses
     u.a = random_block(u.lda * depth);
     u.b = random_block(u.ldb * depth);
     u.c = random_block(u.ldc * columns);
-    scalar *expected = copy_of(u.c, u.ldc * columns);
+    scalar *expected = copy_of(u.c, u.ldc * columns), *b = copy_of(u.b, u.ldb * depth);
+    u.pivots = uses_blas || random_below(2) ? NULL : random_pivots(depth);
+    for (int k = 0, is_second = 0; u.pivots && k < depth; k++) {
+        int other = u.pivots[k].coupling == 0 ? k : is_second ? k - 1 : k + 1;
+        for (int j = 0; j < columns; j++)
+            b[j + k * u.ldb] = u.b[j + k * u.ldb] * u.pivots[k].diagonal +
+                               u.b[j + other * u.ldb] * u.pivots[k].coupling;
+        is_second = other > k;
+    }
     if (uses_blas)
         TYPED(blas_update)(&u);
     else
-        kernels->update(&u, test_memory(packing_scalars(depth), sizeof(scalar)));
+        kernels->update(&u, test_memory(packing_scalars(depth) + u.ldb * depth, sizeof(scalar)));
     for (int j = 0; j < columns; j++)
         for (int i = 0; i < rows; i++) {
             for (int k = 0; k < depth; k++)
                 expected[i + j * u.ldc] -=
-                    u.a[i + k * u.lda] * mirrored(u.conjugate, u.b[j + k * u.ldb]);
+                    u.a[i + k * u.lda] * mirrored(u.conjugate, b[j + k * u.ldb]);
             if (lower && i < j)
                 expected[i + j * u.ldc] = u.c[i + j * u.ldc];
         }
@@ -84,8 +104,9 @@ static void check_updates(bool uses_blas)
         for (int c = 0; c < SIZES; c++)
             check_update(sizes[r], sizes[c], sizes[random_below(SIZES)], false, uses_blas);
     }
-    check_update(263, 263, 33, true, uses_blas); /* packed, in two passes */
-    check_update(250, 43, 40, false, uses_blas);
+    check_update(311, 311, 33, true, uses_blas); /* packed, in two passes */
+    for (int repeat = 0; repeat < 6; repeat++)
+        check_update(250, 43, 40, false, uses_blas);
 }
 
 static void check_merge(int rows, int columns, bool lower)
@@ -106,6 +127,31 @@ static void check_merge(int rows, int columns, bool lower)
             expected[m.row_map[i] + m.column_map[j] * m.target_ld] += m.source[i + j * m.source_ld];
     kernels->merge(&m);
     CHECK(distance(m.target, expected, count) == 0);
+}
+
+static void check_front_merge(int rows)
+{
+    struct front_merge m = {.rows = rows, .map = random_rows(rows), .source_ld = rows + 1};
+    int64_t order = m.map[rows - 1] + 2, count = 3 * order * order;
+    m.interior = 1 + (int)random_below(order - 1);
+    m.source = random_block(m.source_ld * rows);
+    m.diagonal = random_block(count);
+    m.below = m.diagonal + order * order;
+    m.update = m.below + order * order;
+    m.diagonal_ld = m.interior;
+    m.below_ld = order - m.interior;
+    m.update_ld = order;
+    scalar *before = copy_of(m.diagonal, count);
+    kernels->merge_front(&m);
+    for (int j = 0; j < rows; j++)
+        for (int i = j; i < rows; i++) {
+            int row = m.map[i] - m.interior, column = m.map[j] - m.interior;
+            const scalar *entry = row < 0      ? m.diagonal + m.map[i] + m.map[j] * m.diagonal_ld
+                                  : column < 0 ? m.below + row + m.map[j] * m.below_ld
+                                               : m.update + row + column * m.update_ld;
+            before[entry - m.diagonal] += m.source[i + j * m.source_ld];
+        }
+    CHECK(distance(m.diagonal, before, count) == 0);
 }
 
 static void check_tile_steps(int width, int rows, int columns, bool is_indexed)
@@ -266,7 +312,9 @@ static void check_interleaving(int rows, int count, bool by_rows)
                              .row_step = count,
                              .index = random_rows(rows),
                              .scale = scale};
-    v.block = random_block(3LL * rows * v.width);
+    v.block = random_block(3LL * rows * v.width + 16);
+    v.block += -(uintptr_t)v.block % 64 / sizeof(scalar);
+    v.is_large = random_below(2);
     for (int is_out = 0; is_out < 2; is_out++) {
         scalar *outside = is_out ? back : given;
         for (int j = 0; j < count; j++)
@@ -301,11 +349,13 @@ static void check_set(enum instruction_set set)
     for (int r = 0; r < SIZES; r++) {
         int size = sizes[r];
         check_merge(size, size, true);
+        check_front_merge(size);
         check_merge(size, sizes[random_below(SIZES)], false);
         for (int w = 0; w < 8; w++)
             check_tile_steps(widths[w], size, sizes[random_below(SIZES)], (r + w) % 2);
         check_interleaving(size, 1 + (int)random_below(64), false);
         check_interleaving(size, 1 + (int)random_below(64), true);
+        check_interleaving(size, 32, false);
         check_cholesky(size, kernels->cholesky);
         check_pivoted(size, true, false);
         check_pivoted(size, false, false);

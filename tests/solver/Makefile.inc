@@ -7,7 +7,7 @@ problem_libraries = libproblems.la libforms.la $(LDADD)
 
 check_PROGRAMS += tests/solver/cases tests/solver/condensation tests/solver/elements \
 	tests/solver/execution tests/solver/facts tests/solver/failures tests/solver/refactor \
-	tests/solver/hard tests/solver/shapes tests/solver/singular
+	tests/solver/hard tests/solver/lean tests/solver/shapes tests/solver/singular
 tests_solver_cases_LDADD = $(problem_libraries)
 tests_solver_condensation_LDADD = $(problem_libraries)
 tests_solver_elements_LDADD = $(problem_libraries)
@@ -15,6 +15,7 @@ tests_solver_execution_LDADD = $(problem_libraries)
 tests_solver_facts_LDADD = $(problem_libraries)
 tests_solver_failures_LDADD = $(problem_libraries)
 tests_solver_hard_LDADD = $(problem_libraries)
+tests_solver_lean_LDADD = $(problem_libraries)
 tests_solver_refactor_LDADD = $(problem_libraries)
 tests_solver_shapes_LDADD = $(problem_libraries)
 tests_solver_singular_LDADD = $(problem_libraries)

@@ -150,6 +150,24 @@ static void an_overflowing_solution_is_no_success(void)
     }
 }
 
+static void an_inaccurate_column_leaves_no_other_unwritten(void)
+{
+    enum { COLUMNS = 20 };
+    struct problem p =
+        make_problem(entries_of(2, ROWS(2e-200, 1e-200, 1e-200, 2e-200)), HICOND_DOUBLE, "tiny");
+    hicond_solver *solver = set_up(&p, "precision=mixed");
+    int64_t start[COLUMNS + 1] = {0}, rows[COLUMNS] = {0};
+    double values[COLUMNS], x[2 * COLUMNS] = {0};
+    for (int j = 0; j < COLUMNS; j++) {
+        start[j + 1] = j + 1;
+        values[j] = j == 0 ? 1e200 : 3e-200;
+    }
+    CHECK_FAILS(hicond_solve_sparse(solver, COLUMNS, start, rows, values, 0, NULL, x, 2),
+                HICOND_INACCURATE, "");
+    CHECK_BELOW(fabs(x[2 * COLUMNS - 2] - 2) + fabs(x[2 * COLUMNS - 1] + 1), 1e-14);
+    hicond_free(solver);
+}
+
 static void bad_options(void)
 {
     static const char *const refused[][2] = {
@@ -308,6 +326,7 @@ int main(void)
     RUN_CASE(bad_permutations);
     RUN_CASE(bad_vectors);
     RUN_CASE(an_overflowing_solution_is_no_success);
+    RUN_CASE(an_inaccurate_column_leaves_no_other_unwritten);
     RUN_CASE(bad_options);
     RUN_CASE(the_tables_describe_what_works);
     RUN_CASE(options_may_change_between_factorizations);

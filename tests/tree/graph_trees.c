@@ -96,6 +96,30 @@ static void counts_agree_with_brute_force(void)
     }
 }
 
+/* A random order leaves most steps outside their ranges, and a dissection few. */
+static void threads_share_every_pass_without_a_trace(void)
+{
+    for (int trial = 0; trial < 4; trial++) {
+        struct matrix matrix = trial % 2 ? random_rows(1500, 3, 0.05) : grid_rows(40, 40, 25);
+        struct tree_request request = random_request(&matrix);
+        request.ordering = ORDERING_DISSECTION;
+        request.effort = EFFORT_LOW;
+        request.permutation = trial < 2 ? NULL : random_permutation(matrix.n);
+        request.column_of_row = trial == 3 ? random_permutation(matrix.n) : NULL;
+        request.partner = trial % 2 ? request.partner : NULL;
+        request.after = trial % 2 ? request.after : NULL;
+        struct tree trees[2];
+        for (int k = 0; k < 2; k++) {
+            request.threads = 1 + 2 * k;
+            CHECK_OK(tree_from_graph(&matrix, &request, &trees[k]));
+        }
+        CHECK(trees[0].flops == trees[1].flops && trees[0].front_count == trees[1].front_count &&
+              memcmp(trees[0].order, trees[1].order, (size_t)matrix.n * sizeof(int32_t)) == 0);
+        tree_release(&trees[0]);
+        tree_release(&trees[1]);
+    }
+}
+
 static void twins_share_a_label(void)
 {
     struct matrix matrix = empty_elements(8, 2, 9);
@@ -274,6 +298,7 @@ int main(void)
 {
     RUN(random_requests_give_valid_trees);
     RUN(counts_agree_with_brute_force);
+    RUN(threads_share_every_pass_without_a_trace);
     RUN(twins_share_a_label);
     RUN(an_arrow_is_dense_only_in_natural_order);
     RUN(chains_and_diagonals_get_small_fronts);
