@@ -44,7 +44,8 @@ static const char *set_up(const struct job *job, double *factor_seconds)
     if (!solver)
         return "out of memory";
     char threads[16];
-    (void)snprintf(threads, sizeof threads, "%d", job->threads);
+    bool takes_all = job->threads == hicond_stat(solver, "threads"); /* as by default */
+    (void)snprintf(threads, sizeof threads, "%d", takes_all ? 0 : job->threads);
     hicond_status status = hicond_set(solver, "threads", threads);
     for (const char *const *option = job->options; *option && status == HICOND_OK; option += 2)
         status = hicond_set(solver, option[0], option[1]);

@@ -23,6 +23,7 @@ struct call *call_begin(struct call *call)
     call->is_cancelled = false;
     call->thread = pthread_self();
     call->phase = NULL;
+    call->is_light = false;
     return call_enter(call);
 }
 

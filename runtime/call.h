@@ -18,12 +18,14 @@ struct call {
     struct trace *trace; /* optional */
     hicond_progress progress;
     void *progress_user;
+    bool may_put_off_start; /* of the runtime: see expect_work */
 
     /* Of the call that is under way. Only its own thread reads what follows `thread`. */
     _Atomic bool is_cancelled;
     pthread_t thread;
     const char *phase; /* NULL until the first report */
     double fraction, next_poll;
+    bool is_light;
 };
 
 /* Starts a call on this thread. Both return the call that the thread was in, for call_enter. */

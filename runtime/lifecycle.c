@@ -1,5 +1,6 @@
 #include "runtime/lifecycle.h"
 
+#include "runtime/call.h"
 #include "runtime/device/workers.h"
 #include "runtime/environment.h"
 #include "runtime/parallel.h"
@@ -86,6 +87,16 @@ int usable_threads(int requested)
     int hosts = hosts_workers(), all = hosts > 0 ? hosts : smaller(topology_cores(), MOST_THREADS);
     int most = hosts > 0 || all > ALWAYS_ALLOWED ? all : ALWAYS_ALLOWED;
     return requested > 0 ? smaller(requested, most) : all;
+}
+
+void expect_work(double seconds)
+{
+    static const double worth_starting = 0.025; /* twice what the start takes */
+    static _Atomic double expected;
+    struct call *call = call_current();
+    if (!call || !call->may_put_off_start || !pthread_equal(call->thread, pthread_self()))
+        return;
+    call->is_light = !runtime_is_running() && (expected = expected + seconds) < worth_starting;
 }
 
 static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *walk)

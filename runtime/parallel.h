@@ -7,6 +7,16 @@
 /* The number of threads that the option `threads` (0 for all) yields. */
 int usable_threads(int requested);
 
+/* For a pass over so many entries: a shorter one is over before the workers have answered. */
+static inline int threads_for(int threads, int64_t entries)
+{
+    return entries < 100000 ? 1 : threads;
+}
+
+/* Says roughly what the next steps take on one thread. Starting StarPU takes longer than a small
+ * system does, so a call that may put that off opens no graph until the process has earned it. */
+void expect_work(double seconds);
+
 /*
  * Calls body(context, begin, end) for [0, grain), [grain, 2 grain), ... up to count, and waits.
  * The pieces do not depend on `threads`, so sums kept for each piece (number begin / grain) give

@@ -220,7 +220,8 @@ struct task_graph *graph_open(int threads, void *scratch, int64_t scratch_bytes)
     struct call *call = call_current();
     struct placement placement = placement_of(call);
     /* A worker that waited for tasks could be waiting for itself. */
-    enum runtime_owner owner = is_in_task || works_alone ? RUNTIME_NONE : runtime_enter();
+    enum runtime_owner owner =
+        is_in_task || works_alone || (call && call->is_light) ? RUNTIME_NONE : runtime_enter();
     if (owner == RUNTIME_NONE)
         return NULL;
     if (is_on_worker() || placement_workers(&placement) == 0) {

@@ -84,6 +84,8 @@ void solver_apply_options(hicond_solver *solver)
     struct setup_options *to = &solver->setup.options;
     to->threads = usable_threads((int)option[OPTION_THREADS]);
     to->task_per_step = option[OPTION_GRANULARITY] == 1;
+    solver->call.may_put_off_start =
+        option[OPTION_THREADS] == 0 && !to->task_per_step && !solver->path[OPTION_TRACE];
     to->is_method_forced = option[OPTION_FACTORIZATION] > 0;
     to->method =
         to->is_method_forced ? (enum method)(option[OPTION_FACTORIZATION] - 1) : METHOD_CHOLESKY;

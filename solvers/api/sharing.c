@@ -31,8 +31,11 @@ static void step_out(hicond_solver *solver, struct share *share)
 {
     share->callers_call = solver->callers_call;
     share->callers_ledger = solver->callers_ledger;
-    share->call = (struct call){.placement = solver->call.placement, .trace = solver->call.trace};
+    share->call = (struct call){.placement = solver->call.placement,
+                                .trace = solver->call.trace,
+                                .may_put_off_start = solver->call.may_put_off_start};
     call_begin(&share->call);
+    share->call.is_light = solver->call.is_light;
 }
 
 static void step_in(hicond_solver *solver, const struct share *share)

@@ -1,5 +1,6 @@
 /* Solves with dense right-hand sides. */
 #include "runtime/clock.h"
+#include "runtime/parallel.h"
 #include "solvers/api/solver.h"
 
 #include <float.h>
@@ -25,6 +26,7 @@ hicond_status run_sweep(hicond_solver *solver, const struct sweep *sweep)
     struct setup *setup = &solver->setup;
     setup->system.refinement_steps = 0;
     setup->system.backward_error = NAN;
+    expect_work(0); /* the sweeps count, but a check comes before them */
     if (solver->kernel)
         return share_kernel_solve(solver, sweep);
     struct share share;

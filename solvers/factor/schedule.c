@@ -124,6 +124,20 @@ static void describe_parts(const struct plan *plan, const struct partition_rule 
     }
 }
 
+/* A tree that is nearly one chain gains nothing from threads, and pays for every hand-over. */
+static bool is_chain(const struct plan *plan, const struct schedule *schedule)
+{
+    double chain = 0;
+    for (int32_t p = schedule->partition.count - 1; p >= 0; p--) {
+        bool is_link = p + 1 == schedule->partition.count ||
+                       parent_part(plan, &schedule->partition, p) == p + 1;
+        if (!is_link)
+            break;
+        chain += schedule->parts[p].is_tiled ? 0 : schedule->parts[p].cost;
+    }
+    return chain > 0.8 * schedule->cost;
+}
+
 static hicond_status place_work(const struct plan *plan, struct schedule *schedule, int threads)
 {
     uint8_t *is_odd = allocate(plan->front_count, 1);
@@ -171,6 +185,7 @@ hicond_status schedule_create(const struct plan *plan, int threads, bool task_pe
         !schedule->is_pooled)
         return HICOND_NO_MEMORY;
     describe_parts(plan, &rule, schedule);
+    schedule->uses_runtime &= task_per_step || !is_chain(plan, schedule);
     count_accesses(plan, schedule);
     if (keeps_updates)
         TRY(pool_kept_updates(plan, &rule, task_per_step ? 0 : smallest_part, schedule->is_pooled));

@@ -3,13 +3,17 @@
 #include "runtime/call.h"
 #include "runtime/denormals.h"
 #include "runtime/error.h"
+#include "runtime/parallel.h"
 #include "runtime/tasks.h"
 #include "solvers/compressed/storage.h"
 #include "solvers/factor/factor.h"
 #include "solvers/memory/throttle.h"
 #include "solvers/offload/offload.h"
 
+#include <math.h>
 #include <string.h>
+
+#define FLOPS_A_SECOND 4e10
 
 typedef void step_visitor(void *context, enum step_kind kind, const struct step *step);
 
@@ -354,6 +358,7 @@ hicond_status factor_compute(struct factor_run *run)
         if (!is_skipped(run, f))
             discard_front(factor, f);
     struct submitter s = {.run = run, .factor = factor};
+    expect_work(factor->offload ? INFINITY : factor->schedule.cost / FLOPS_A_SECOND);
     TRY(offload_begin(run, &s.offloaded, &s.graph));
     if (factor->settings.uses_blas)
         blas_enter();

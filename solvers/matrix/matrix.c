@@ -1,5 +1,6 @@
 /* The life cycle of a struct matrix. */
 #include "runtime/error.h"
+#include "runtime/parallel.h"
 #include "solvers/matrix/input.h"
 
 static hicond_status build(struct matrix *matrix, const hicond_matrix *a, int threads)
@@ -8,6 +9,8 @@ static hicond_status build(struct matrix *matrix, const hicond_matrix *a, int th
     if (!matrix->input)
         return HICOND_NO_MEMORY;
     TRY(record_input(a, matrix->input));
+    expect_work(1e-7 * (double)matrix->input->length[ARRAY_INDEX] +
+                2e-7 * (double)a->n); /* the analysis */
     matrix->n = matrix->rows.n = (int32_t)a->n;
     matrix->base = a->base;
     matrix->scalar = a->scalar;
@@ -75,6 +78,7 @@ void matrix_free(struct matrix *matrix)
 
 static hicond_status load(struct matrix *matrix, const hicond_matrix *a, int threads)
 {
+    expect_work(3e-9 * (double)matrix->input->value_count);
     TRY(compare_input(a, matrix->input, threads));
     TRY(reserve(&matrix->diagonal, matrix->n, (matrix->is_complex ? 2 : 1) * sizeof(double)));
     if (matrix->is_lean)

@@ -140,7 +140,8 @@ hicond_status TYPED(load_rows)(struct matrix *matrix, const hicond_matrix *a, in
     struct input_record *input = matrix->input;
     TRY(reserve(&input->row_values, matrix->rows.start[matrix->n], sizeof(wide)));
     struct gathering gathering = {.matrix = matrix, .values = a->values};
-    parallel_for(threads, matrix->n, ROW_GRAIN, gather_rows, &gathering);
+    parallel_for(threads_for(threads, matrix->rows.start[matrix->n]), matrix->n, ROW_GRAIN,
+                 gather_rows, &gathering);
     if (gathering.has_fault)
         return TYPED(refuse_values)(matrix, a);
     matrix->rows.values = input->row_values;

@@ -69,7 +69,8 @@ static hicond_status scale_values(struct setup *setup, bool *is_balanced)
     s.column_is_filled = is_general ? allocate_zeroed(matrix->n, 1) : NULL;
     bool has_room = setup->scaled_values && (!is_general || s.column_is_filled);
     if (has_room) {
-        parallel_for(setup->options.threads, matrix->n, ROW_GRAIN, scale_rows, &s);
+        parallel_for(threads_for(setup->options.threads, matrix->rows.start[matrix->n]), matrix->n,
+                     ROW_GRAIN, scale_rows, &s);
         *is_balanced = !s.is_outdated &&
                        !(is_general && memchr((void *)s.column_is_filled, 0, (size_t)matrix->n));
     }

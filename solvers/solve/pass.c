@@ -229,13 +229,14 @@ int64_t TYPED(pass_create)(const struct system *system, int width, int threads, 
 {
     const struct route *route = &system->route;
     int side = transposed ? opposite(&system->factor, 0) : 0;
-    *pass = (struct pass){.system = system,
-                          .kernels = kernels_of(&system->factor),
-                          .forward_side = side,
-                          .backward_side = opposite(&system->factor, side),
-                          .width = width,
-                          .threads =
-                              route->entries * (width + 7) / 8 < SMALLEST_PARALLEL ? 1 : threads};
+    *pass = (struct pass){
+        .system = system,
+        .kernels = kernels_of(&system->factor),
+        .forward_side = side,
+        .backward_side = opposite(&system->factor, side),
+        .width = width,
+        .threads =
+            route->is_chain || route->entries * (width + 7) / 8 < SMALLEST_PARALLEL ? 1 : threads};
     int64_t entries =
         ((int64_t)route->slots * width + 15) / 16 * 16 + (width == 1 ? route->lane_entries : 0);
     int64_t block = (entries * (int64_t)sizeof(scalar) + 63) / 64 * 64;

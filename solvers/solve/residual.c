@@ -118,13 +118,15 @@ static struct maxima overall(const struct residuals *r, int set)
 
 void TYPED(residuals_start)(struct residuals *r)
 {
-    parallel_for(r->system->threads, r->system->matrix->n, PIECE, measure_b, r);
+    int64_t n = r->system->matrix->n;
+    parallel_for(threads_for(r->system->threads, n * r->width), n, PIECE, measure_b, r);
     r->r_size = r->b_size = overall(r, 0);
 }
 
 void TYPED(residuals_update)(struct residuals *r)
 {
-    parallel_for(r->system->threads, r->system->matrix->n, PIECE, update_piece, r);
+    int64_t n = r->system->matrix->n, entries = (r->data->rows->start[n] + 2 * n) * r->width;
+    parallel_for(threads_for(r->system->threads, entries), n, PIECE, update_piece, r);
     r->r_size = overall(r, 0);
     r->x_size = overall(r, 1);
     const long double norms[MEASURES] = {r->data->norm, 1, r->data->scaled_norm};

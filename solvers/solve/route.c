@@ -211,6 +211,15 @@ static void find_heavy_bundles(const struct plan *plan, struct route *route)
     }
 }
 
+static bool is_chain(const struct route *route)
+{
+    int64_t chain = 0;
+    for (int32_t l = route->leg_count - 2;
+         l >= 0 && (l == route->leg_count - 2 || route->legs[l].parent == l + 1); l--)
+        chain += route->bundles[route->legs[l].bundle].is_heavy ? 0 : route->legs[l].entries;
+    return chain > route->entries / 5 * 4;
+}
+
 static void measure_bundles(const struct plan *plan, struct route *route)
 {
     int64_t datum = 0;
@@ -289,6 +298,7 @@ hicond_status route_create(const struct plan *plan, const struct tree *tree,
     TRY(status);
     measure_bundles(plan, route);
     find_heavy_bundles(plan, route);
+    route->is_chain = is_chain(route);
     TRY(map_unknowns(tree, NULL, 0, route));
     if (column_of_row)
         return map_unknowns(tree, column_of_row, 1, route);

@@ -46,6 +46,7 @@ struct route {
     int64_t bundle_scratch; /* entries, to solve the largest bundle as one */
     int64_t most_accesses;
     int64_t bytes;
+    bool is_chain; /* its legs can hardly be taken side by side */
 };
 
 hicond_status route_create(const struct plan *plan, const struct tree *tree,

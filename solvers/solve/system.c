@@ -16,6 +16,8 @@ static const struct {
 
 hicond_status system_sweep(struct system *system, const struct sweep *sweep)
 {
+    double seconds = 1e-9 * (double)system->route.entries * (1 + (double)sweep->count / 8);
+    expect_work(system->factor.offload ? INFINITY : seconds);
     system->fronts_visited = system->factor.plan->front_count;
     return sweeps[system->factor.settings.scalar].dense(system, sweep);
 }

@@ -120,14 +120,14 @@ static int64_t grain_of(const struct transfer *t)
 
 bool TYPED(load_block)(struct transfer *t, int threads)
 {
-    parallel_for(threads, moves_one(t) && t->unknown_at ? t->slots : t->rows, grain_of(t),
-                 load_piece, t);
+    parallel_for(threads_for(threads, t->rows * t->width),
+                 moves_one(t) && t->unknown_at ? t->slots : t->rows, grain_of(t), load_piece, t);
     return !t->has_bad_value;
 }
 
 bool TYPED(store_block)(struct transfer *t, int threads)
 {
-    parallel_for(threads, t->rows, grain_of(t), store_piece, t);
+    parallel_for(threads_for(threads, t->rows * t->width), t->rows, grain_of(t), store_piece, t);
     return !t->has_bad_value;
 }
 

@@ -57,6 +57,8 @@ INLINE void combine_columns(int rows, const scalar *first, scalar first_factor,
 KERNEL void multiply_pivots(int rows, int columns, const struct pivot *pivots, bool transposed,
                             const scalar *source, scalar *target, ptrdiff_t ld)
 {
+    prefetch(pivots, -STREAM_AHEAD_BYTES / 8); /* as a backward pass will want them */
+    prefetch(pivots, -STREAM_AHEAD_BYTES / 8 - CACHE_LINE);
     for (int j = 0; j < columns; j++) {
         const scalar *from = source + j * ld;
         scalar *to = target + j * ld;
