@@ -32,16 +32,6 @@ wide_sources =
 include runtime/Makefile.inc
 include runtime/device/Makefile.inc
 include solvers/Makefile.inc
-include solvers/matrix/Makefile.inc
-include solvers/tree/Makefile.inc
-include solvers/compressed/Makefile.inc
-include solvers/offload/Makefile.inc
-include solvers/krylov/Makefile.inc
-include solvers/inverse/Makefile.inc
-include solvers/updates/Makefile.inc
-include solvers/kernel/Makefile.inc
-include solvers/store/Makefile.inc
-include solvers/memory/Makefile.inc
 
 noinst_LTLIBRARIES += libdouble.la libfloat.la libcomplex.la libcomplexfloat.la libinternal.la
 library_cppflags = $(AM_CPPFLAGS) $(RUNTIME_CFLAGS)

@@ -16,3 +16,7 @@ examples_hp_condensation_LDADD = $(paper_libs)
 examples_condensation_payoff_LDADD = $(paper_libs)
 examples_compressed_cube_LDADD = $(paper_libs)
 EXTRA_DIST += examples/support.h examples/tensor_pattern.h
+
+noinst_PROGRAMS += examples/time_stepping
+examples_time_stepping_CPPFLAGS = $(library_cppflags)
+examples_time_stepping_LDADD = libhicond.la $(STARPU_LIBS)

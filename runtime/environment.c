@@ -8,8 +8,8 @@
 #include <unistd.h>
 
 struct list {
-    struct list *older;
-    char *entries[]; /* ours, NULL, the host's that are hidden, and then the text of ours */
+    struct list *older; /* keeps it reachable, for leak checkers */
+    char *entries[];    /* ours, NULL, the host's that are hidden, and then the text of ours */
 };
 
 static struct list *lists;

@@ -9,7 +9,8 @@ static const double hot_seconds = 2e-3;
  * woken at once. So after such a loss it sleeps for a while instead. */
 static const double lost_turn_seconds = 1e-3, crowded_seconds = 0.05;
 
-void block_signals(sigset_t *previous)
+/* Blocks all but faults. New threads inherit that, which leaves the host's signals to the host. */
+static void block_signals(sigset_t *previous)
 {
     sigset_t blocked;
     sigfillset(&blocked);

@@ -6,9 +6,6 @@
 #include <signal.h>
 #include <stdbool.h>
 
-/* Blocks all but faults. New threads inherit that, which leaves the host's signals to the host. */
-void block_signals(sigset_t *previous);
-
 /* Brackets the loading of drivers, which start threads, take signals and set a stack for them. */
 struct signal_state {
     sigset_t mask;

@@ -20,6 +20,8 @@ include tests/faults/Makefile.inc
 include tests/guest/Makefile.inc
 include tests/krylov/Makefile.inc
 include tests/tools/Makefile.inc
+include tests/store/Makefile.inc
+include tests/fuzz/Makefile.inc
 include tests/fem/Makefile.inc
 include tests/magnet/Makefile.inc
 include tests/examples/Makefile.inc

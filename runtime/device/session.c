@@ -35,12 +35,19 @@ void residence_forget(struct residence *residence)
         runtime_leave(owner);
 }
 
-void residence_free(struct residence *residence)
+void residence_unpin(struct residence *residence)
 {
     residence_forget(residence);
-    for (int k = 0; residence && k < MOST_PINS; k++)
+    for (int k = 0; residence && k < MOST_PINS; k++) {
         if (residence->pins[k].pin && !devices_are_lost())
             residence->back_end->unpin(residence->pins[k].pin);
+        residence->pins[k].memory = residence->pins[k].pin = NULL;
+    }
+}
+
+void residence_free(struct residence *residence)
+{
+    residence_unpin(residence);
     release(residence);
 }
 

@@ -24,7 +24,8 @@ struct residence;
 struct residence *residence_create(void);
 /* Before a constant region changes. Both take NULL. */
 void residence_forget(struct residence *residence);
-/* Before pinned memory is freed. */
+/* One of these comes before pinned memory is freed. */
+void residence_unpin(struct residence *residence);
 void residence_free(struct residence *residence);
 
 struct device_session;

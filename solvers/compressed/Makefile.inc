@@ -1,10 +1,6 @@
-plain_sources += solvers/plan/blocks.c solvers/plan/blocks.h solvers/plan/clusters.c solvers/plan/forms.c \
-	solvers/plan/forms.h
 plain_sources += solvers/compressed/storage.c solvers/compressed/storage.h
 typed_sources += solvers/compressed/build.c solvers/compressed/low_rank.c \
 	solvers/compressed/low_rank.h solvers/compressed/pieces.c solvers/compressed/pieces.h \
 	solvers/compressed/sampling.c solvers/compressed/sum.h solvers/compressed/sum_operator.c \
 	solvers/compressed/sum_tile.c solvers/compressed/views.c solvers/compressed/views.h \
 	solvers/compressed/work.h
-plain_sources += solvers/setup/tolerance.c
-wide_sources += solvers/solve/iterate.c solvers/solve/iterate.h

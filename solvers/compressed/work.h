@@ -4,6 +4,7 @@
 #define HICOND_COMPRESSED_WORK_H
 
 #include "runtime/heap.h"
+#include "runtime/kernels/transpose.h"
 #include "solvers/compressed/pieces.h"
 
 #include <setjmp.h>
@@ -156,12 +157,7 @@ static inline void negate(scalar *values, int64_t count)
 static inline void transpose(int64_t rows, int64_t columns, const scalar *from, bool conjugate,
                              scalar *to)
 {
-    enum { BAND = 16 };
-    for (int64_t first = 0; first < rows; first += BAND)
-        for (int64_t j = 0; j < columns; j++)
-            for (int64_t i = first; i < first + BAND && i < rows; i++)
-                to[j + i * columns] =
-                    conjugate ? CONJUGATE(from[i + j * rows]) : from[i + j * rows];
+    transpose_block((int)rows, (int)columns, from, rows, conjugate, to, columns);
 }
 
 #endif

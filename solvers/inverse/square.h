@@ -2,6 +2,7 @@
 #ifndef HICOND_INVERSE_SQUARE_H
 #define HICOND_INVERSE_SQUARE_H
 
+#include "runtime/kernels/transpose.h"
 #include "solvers/factor/tiles.h"
 #include "solvers/inverse/selection.h"
 
@@ -48,12 +49,8 @@ static inline void clear_block(int rows, int columns, scalar *block)
     memset(block, 0, (size_t)rows * (size_t)columns * sizeof *block);
 }
 
-#define transpose_block TYPED(transpose_block)
 #define mirror_diagonal_tile TYPED(mirror_diagonal_tile)
 
-/* target(j, i) = source(i, j), for a source of rows x columns. */
-void transpose_block(int rows, int columns, const scalar *source, ptrdiff_t source_ld,
-                     bool conjugate, scalar *target, ptrdiff_t target_ld);
 /* Completes a diagonal tile from side 0: from its lower triangle, except for LU. */
 void mirror_diagonal_tile(const struct inverse_square *g, int tile);
 

@@ -2,6 +2,7 @@
 
 #include "solvers/api/solver.h"
 #include "solvers/memory/throttle.h"
+#include "solvers/offload/offload.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -205,6 +206,7 @@ hicond_status fit_beside_factor(struct setup *setup, int64_t bytes, const char *
                     purpose, size_text(least).text, ledger_bound_text(ledger).text);
     if (factor->pager) /* it lends what is asked for */
         return HICOND_OK;
+    offload_unpin(factor);
     release(factor->pool);
     factor->pool = NULL;
     factor->has_last_run = false;

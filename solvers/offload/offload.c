@@ -59,6 +59,12 @@ void offload_pin(const struct factor *factor, struct device_session *session)
         session_pin(session, factor->side[side], factor->plan->entries * size);
 }
 
+void offload_unpin(const struct factor *factor)
+{
+    if (factor->offload)
+        residence_unpin(factor->offload->residence);
+}
+
 hicond_status offload_begin(struct factor_run *run, struct offloaded_run *o,
                             struct task_graph **graph)
 {

@@ -35,6 +35,7 @@ static inline int64_t offloaded_tasks(const struct factor *factor, bool of_solve
 struct session_request offload_request(const struct factor *factor);
 /* Pins the factor and its pool, unless a pager holds them. */
 void offload_pin(const struct factor *factor, struct device_session *session);
+void offload_unpin(const struct factor *factor);
 
 /* The device's part in one run of the factorization. The submitter announces its tasks here. */
 struct offloaded_run {

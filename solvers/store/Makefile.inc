@@ -1,6 +1,5 @@
-plain_sources += common/replacement.c common/replacement.h \
-	solvers/store/archive.c solvers/store/archive.h solvers/store/block_trees.c \
+plain_sources += solvers/store/archive.c solvers/store/archive.h solvers/store/block_trees.c \
 	solvers/store/blocks.c solvers/store/choices.c solvers/store/format.h solvers/store/kernel.c \
 	solvers/store/layout.c solvers/store/matrix.c solvers/store/numbers.c solvers/store/parts.h \
-	solvers/store/preparation.c solvers/store/reader.c solvers/store/store.c solvers/store/tree.c \
-	solvers/store/writer.c solvers/api/held_matrix.c
+	solvers/store/preparation.c solvers/store/reader.c solvers/store/store.c \
+	solvers/store/tree.c solvers/store/writer.c

@@ -45,7 +45,7 @@ static hicond_status check_pivots(const struct archive *archive, const struct fa
     return HICOND_OK;
 }
 
-/* Selected inversion asks how large the entries below each pivot have grown. */
+/* No solve reads this section of the format, but a factor that is saved again has it still. */
 static hicond_status keep_growth(struct archive *archive, struct factor *factor)
 {
     int32_t n = factor->plan->n, first = 0;

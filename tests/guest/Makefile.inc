@@ -1,4 +1,4 @@
-# hicond as a guest in a process, and in a StarPU program; with the example of that.
+# hicond as a guest in a process, and in a StarPU program.
 check_PROGRAMS += tests/guest/guest
 tests_guest_guest_SOURCES = tests/guest/guest.c tests/guest/guest.h tests/guest/cancelling.c \
 	tests/guest/concurrency.c tests/guest/cores.c tests/guest/host.c tests/guest/host.h \
@@ -7,8 +7,4 @@ tests_guest_guest_SOURCES = tests/guest/guest.c tests/guest/guest.h tests/guest/
 tests_guest_guest_CPPFLAGS = $(library_cppflags)
 tests_guest_guest_LDADD = $(problem_libraries)
 TESTS += tests/guest/programs.sh
-
-noinst_PROGRAMS += examples/time_stepping
-examples_time_stepping_CPPFLAGS = $(library_cppflags)
-examples_time_stepping_LDADD = libhicond.la $(STARPU_LIBS)
 EXTRA_DIST += tests/guest/programs.sh

@@ -1,4 +1,4 @@
-# A user's project, built against the installed library by tests/tools/install.sh.
+# A user's project, built against the installed library by tests/packaging/install.sh.
 cmake_minimum_required(VERSION 3.13)
 project(client LANGUAGES ${LANGUAGES})
 
@@ -12,8 +12,8 @@ if(CMAKE_Fortran_COMPILER_LOADED)
   add_executable(rod ../../examples/fortran.f90)
   target_link_libraries(rod hicond::fortran)
 else()
-  add_executable(installed ../tools/installed.c)
+  add_executable(installed installed.c)
   target_link_libraries(installed hicond::hicond)
-  add_executable(installed_fem ../tools/installed_fem.c)
+  add_executable(installed_fem installed_fem.c)
   target_link_libraries(installed_fem hicond::fem m)
 endif()

@@ -19,4 +19,3 @@ tests_solver_lean_LDADD = $(problem_libraries)
 tests_solver_refactor_LDADD = $(problem_libraries)
 tests_solver_shapes_LDADD = $(problem_libraries)
 tests_solver_singular_LDADD = $(problem_libraries)
-EXTRA_DIST += docs/accuracy.md

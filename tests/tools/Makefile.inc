@@ -1,4 +1,4 @@
-# Tests of the file readers, the hicond command and the installed libraries.
+# Tests of the file readers and the hicond command.
 check_LTLIBRARIES += libscratch.la
 libscratch_la_SOURCES = tests/tools/scratch.c tests/tools/scratch.h
 reader_test_libs = libscratch.la libfiles.la $(LDADD)
@@ -11,9 +11,7 @@ tests_tools_boeing_LDADD = $(reader_test_libs)
 tests_tools_table_LDADD = $(reader_test_libs)
 tests_tools_public_formats_LDADD = $(reader_test_libs)
 
-tool_test_scripts = tests/tools/command.sh tests/tools/help.sh tests/tools/install.sh \
-	tests/tools/manual.sh tests/tools/plot.sh tests/tools/public_matrices.sh
+tool_test_scripts = tests/tools/command.sh tests/tools/help.sh tests/tools/manual.sh \
+	tests/tools/plot.sh tests/tools/public_matrices.sh
 TESTS += $(tool_test_scripts)
-EXTRA_DIST += $(tool_test_scripts) tests/tools/installed.c tests/tools/installed_fem.c \
-	tests/tools/shell.sh
-include tests/store/Makefile.inc
+EXTRA_DIST += $(tool_test_scripts) tests/tools/shell.sh

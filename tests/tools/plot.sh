@@ -65,7 +65,16 @@ plot_without_a_factor() {
     plot_is_xml
 }
 
-for name in plot_of_a_matrix plot_has_the_entries_of_the_factor \
+a_plot_that_cannot_be_written_is_refused_first() {
+    echo "no matrix" >a.mtx
+    exits 1 info a.mtx --plot missing/plot.svg
+    grep -q "missing/plot.svg" stderr
+    exits 1 info a.mtx --plot plot.svg
+    [[ ! -e plot.svg ]]
+}
+
+for name in a_plot_that_cannot_be_written_is_refused_first \
+    plot_of_a_matrix plot_has_the_entries_of_the_factor \
     plot_of_a_mesh_and_of_a_saved_factor plot_without_a_factor; do
     run_case $name
 done

@@ -76,7 +76,7 @@ static int predict(const invocation *call, matrix_input *input, bool *predicted)
     return 0;
 }
 
-static int describe(const invocation *call, matrix_input *input)
+static int describe(const invocation *call, output *plot, matrix_input *input)
 {
     const matrix_file *file = &input->file;
     matrix_summary summary;
@@ -87,7 +87,7 @@ static int describe(const invocation *call, matrix_input *input)
     int code = predict(call, input, &predicted);
     hicond_matrix a = solver_matrix(file);
     if (!code)
-        code = plot_analysis(call, &a, file->columns);
+        code = plot_analysis(call, plot, &a, file->columns);
     if (code)
         return code;
 
@@ -104,22 +104,29 @@ static int describe(const invocation *call, matrix_input *input)
     return 0;
 }
 
-static int run(const invocation *call)
+static int describe_file(const invocation *call, output *plot)
 {
-    if (names_mesh(call->operand))
-        return describe_mesh(call);
     if (flag_value(call, "degree"))
         return complain(EXIT_BAD_INPUT, "--degree applies only to a mesh");
     matrix_input input = {0};
     int code = load_matrix(call, &input);
     if (!code && input.is_factor)
-        code = plot_analysis(call, NULL, 0);
+        code = plot_analysis(call, plot, NULL, 0);
     if (!code && input.is_factor)
         report_factor(call, &input, NULL);
     else if (!code)
-        code = describe(call, &input);
+        code = describe(call, plot, &input);
     free_matrix_input(&input);
     return code;
+}
+
+static int run(const invocation *call)
+{
+    output plot = {0};
+    int code = output_open(&plot, call, flag_value(call, "plot"));
+    if (!code)
+        code = (names_mesh(call->operand) ? describe_mesh : describe_file)(call, &plot);
+    return output_close(&plot, code);
 }
 
 const command info_command = {

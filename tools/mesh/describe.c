@@ -93,19 +93,19 @@ static int find_measure(const model *m, double *measure)
     return code;
 }
 
-static int predict(model *m)
+static int predict(model *m, output *plot)
 {
     hicond_matrix a;
     int code = model_matrix(m, 1, 0, 0, &a);
     if (!code)
         code = checked(hicond_analyse(m->call->solver, &a));
     if (!code)
-        code = plot_analysis(m->call, &a, a.n);
+        code = plot_analysis(m->call, plot, &a, a.n);
     hicond_fem_matrix_free(&a);
     return code;
 }
 
-int describe_mesh(const invocation *call)
+int describe_mesh(const invocation *call, output *plot)
 {
     if (flag_value(call, "permutation"))
         return complain(EXIT_BAD_INPUT, "--permutation does not apply to a mesh");
@@ -121,7 +121,7 @@ int describe_mesh(const invocation *call)
     if (!code)
         code = find_measure(&m, &measure);
     if (!code)
-        code = predict(&m);
+        code = predict(&m, plot);
     if (!code && listed) {
         report r;
         report_begin(&r, call);

@@ -56,11 +56,8 @@ static int draw_pictures(FILE *stream, hicond_solver *solver, const hicond_matri
     return code;
 }
 
-int plot_analysis(const invocation *call, const hicond_matrix *a, int64_t columns)
+int plot_analysis(const invocation *call, output *plot, const hicond_matrix *a, int64_t columns)
 {
-    output out = {0};
-    int code = output_open(&out, call, flag_value(call, "plot"));
-    if (!code && out.stream)
-        code = draw_pictures(out.stream, call->solver, a, columns);
-    return output_close(&out, code);
+    return output_close(plot,
+                        plot->stream ? draw_pictures(plot->stream, call->solver, a, columns) : 0);
 }

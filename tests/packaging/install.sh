@@ -12,7 +12,7 @@ compile() {
     local flags
     read -ra flags <<<"$2"
     (cd "$includedir" && find . -name '*.h' ! -name starpu.h -printf '#include <%P>\n') >program.c
-    cat "$HICOND_SOURCE/tests/tools/$1" >>program.c
+    cat "$HICOND_SOURCE/tests/packaging/$1" >>program.c
     "${@:3}" -Wall -Wextra -pedantic -Werror "${build_flags[@]}" program.c -o program "${flags[@]}"
 }
 
