@@ -35,7 +35,7 @@ INLINE void substitute_one(const int height, const bool backward, const scalar *
                            bool conjugate, scalar *b)
 {
     for (int line = 0; line < height * (height + 1) / 2 * (int)sizeof(scalar); line += CACHE_LINE)
-        prefetch(triangle, line + (backward ? -STREAM_AHEAD_BYTES : STREAM_AHEAD_BYTES));
+        stream_in(triangle, line + (backward ? -STREAM_AHEAD_BYTES : STREAM_AHEAD_BYTES));
     scalar x[STRIP];
     UNROLLED (step, height) {
         scalar *entry = b + (backward ? height - 1 - step : step), value = *entry;
