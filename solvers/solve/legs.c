@@ -179,12 +179,32 @@ static void prefetch_ancestors(const struct plan *plan, const struct leg *leg,
     }
 }
 
+/* What describes the fronts is streamed beside the factor, too thinly for a processor to follow. */
+static inline void prefetch_fronts(const struct visit *v, int32_t step, int32_t left)
+{
+    enum { FAR = 16, NEAR = 8 };
+
+    if (left <= FAR || !v->index)
+        return;
+    const struct plan *plan = v->factor->plan;
+    const struct front *near = v->front + step * NEAR;
+    const int32_t *index = v->index + (near->rows - v->front->rows);
+    prefetch_line(v->front + step * FAR);
+    prefetch_line(plan->cuts + near->cut);
+    prefetch_line(plan->panel_offset + near->cut);
+    prefetch_line(index);
+    prefetch_line(index + near->boundary / 2);
+    prefetch_line(index + near->boundary);
+    prefetch_line(v->interior + (int64_t)(near->first - v->front->first) * v->block.width);
+}
+
 static void fronts_forward(const struct pass *pass, const struct leg *leg, struct leg_block block)
 {
     for (int32_t f = leg->first_front; f < leg->end_front; f++) {
         if (!is_active(pass->front_is_active, f, FORWARD))
             continue;
         struct visit v = visit_of(pass, leg, f, block);
+        prefetch_fronts(&v, 1, leg->end_front - f);
         if (block.width >= PREFETCHED_WIDTH)
             prefetch_ancestors(v.factor->plan, leg, block, f + 1);
         if (v.front->is_compressed) {
@@ -205,6 +225,7 @@ static void fronts_backward(const struct pass *pass, const struct leg *leg, stru
         if (!is_active(pass->front_is_active, f, BACKWARD))
             continue;
         struct visit v = visit_of(pass, leg, f, block);
+        prefetch_fronts(&v, -1, f - leg->first_front);
         if (block.width >= PREFETCHED_WIDTH && f > leg->first_front)
             prefetch_rows(leg, block, v.front[-1].first, v.front[-1].interior);
         if (v.front->is_compressed) {

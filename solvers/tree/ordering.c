@@ -156,8 +156,8 @@ static hicond_status dissect(const struct contest *c, int32_t *order)
     return status;
 }
 
-/* Orders the middle stage by one method, eliminates all three, and keeps the cheaper result. */
-static hicond_status enter(struct contest *c, enum method method)
+/* Puts all three stages in c->order, with the middle one ordered by the method. */
+static hicond_status find_order(struct contest *c, enum method method)
 {
     int32_t count = c->start[STAGES], *middle = c->order + c->start[MIDDLE];
     memcpy(c->order, c->vertex, (size_t)count * sizeof *c->order);
@@ -166,8 +166,16 @@ static hicond_status enter(struct contest *c, enum method method)
                                 : order_by_minimum_degree(c->middle, middle));
     for (int32_t k = 0; c->middle != c->graph && k < c->middle->n; k++)
         middle[k] = c->vertex[c->start[MIDDLE] + middle[k]];
+    return HICOND_OK;
+}
+
+/* Keeps the cheaper of the method's result and the best so far. */
+static hicond_status enter(struct contest *c, enum method method)
+{
+    TRY(find_order(c, method));
     struct elimination rival;
-    hicond_status status = eliminate(c->graph, count, c->order, c->request->threads, &rival);
+    hicond_status status =
+        eliminate(c->graph, c->start[STAGES], c->order, c->request->threads, &rival);
     if (status == HICOND_OK &&
         (!c->best.vertex || elimination_cost(&rival) < elimination_cost(&c->best))) {
         struct elimination loser = c->best;
@@ -177,6 +185,16 @@ static hicond_status enter(struct contest *c, enum method method)
     }
     elimination_release(&rival);
     return status;
+}
+
+/* For an order that has no rival, and that the caller will eliminate once it has changed it. */
+static hicond_status win_unopposed(struct contest *c, enum method method)
+{
+    TRY(find_order(c, method));
+    c->best = (struct elimination){.count = c->start[STAGES], .vertex = c->order};
+    c->order = NULL;
+    c->winner = method;
+    return HICOND_OK;
 }
 
 static hicond_status hold_contest(struct contest *c)
@@ -190,6 +208,8 @@ static hicond_status hold_contest(struct contest *c)
         TRY(survey(c));
     if (needs_coordinates(ordering))
         return enter(c, BY_DISSECTION);
+    if (c->is_mesh && c->request->after && effort != EFFORT_HIGH)
+        return win_unopposed(c, BY_DISSECTION);
     double edges = (double)c->middle->start[c->middle->n];
     bool dissects_first = c->is_mesh || ordering == ORDERING_DISSECTION;
     TRY(enter(c, dissects_first ? BY_DISSECTION : BY_MINIMUM_DEGREE));

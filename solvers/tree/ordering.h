@@ -26,7 +26,8 @@ hicond_status order_by_dissection(const struct graph *graph,
 enum { SMALL_GRAPH = 64 };
 void order_small_graph(const struct graph *graph, int32_t count, int32_t *order);
 
-/* Orders and eliminates the free groups, and names the method that it took. */
+/* Orders and eliminates the free groups, and names the method that it took. For a request with
+ * `after`, the elimination may have its vertices alone. */
 hicond_status choose_elimination(const struct graph *graph, const struct groups *groups,
                                  const struct tree_request *request,
                                  struct elimination *elimination, const char **method);
