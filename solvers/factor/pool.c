@@ -18,6 +18,7 @@ struct player {
     const uint8_t *is_odd;
     const int64_t *panels_end; /* by part; NULL if nothing may lodge */
     int64_t *places, origin;
+    int32_t lead;           /* parts that may be under way at once */
     int32_t done, possible; /* releases */
 };
 
@@ -43,6 +44,15 @@ static bool find_place(struct player *player, int32_t p)
            (player->places[p] = gaps_take(&player->pool, part->entries, player->is_odd[p])) >= 0;
 }
 
+/* Lodgers that stayed as long as they could would meet the panels, and hold them up. */
+static bool is_long_past(const struct player *player, int32_t p)
+{
+    const struct schedule *schedule = player->schedule;
+    return player->possible - player->done > MOST_DELAYED ||
+           (player->panels_end && player->done < player->possible &&
+            schedule->parts[schedule->release_order[player->done]].last_reader < p - player->lead);
+}
+
 /* Whether the panels up to part p's last are free of lodgers. */
 static bool has_room_for_panels(const struct player *player, int32_t p)
 {
@@ -64,7 +74,7 @@ static bool play(struct player player, int64_t factor_entries)
         while (!schedule->keeps_updates && player.possible < schedule->release_count &&
                schedule->parts[schedule->release_order[player.possible]].last_reader < p)
             player.possible++;
-        while (player.possible - player.done > MOST_DELAYED || !has_room_for_panels(&player, p))
+        while (is_long_past(&player, p) || !has_room_for_panels(&player, p))
             give_back_oldest(&player);
         player.places[p] = 0;
         while (part->entries > 0 && !find_place(&player, p)) {
@@ -81,7 +91,7 @@ static bool play(struct player player, int64_t factor_entries)
 static int64_t first_guess(const struct player *player, int threads)
 {
     const struct schedule *schedule = player->schedule;
-    int64_t live = 0, peak = 0, largest_batch = 0;
+    int64_t live = 0, peak = 0, largest = 0;
     for (int32_t p = 0, done = 0; p < schedule->partition.count; p++) {
         const struct part *part = &schedule->parts[p];
         live += part->entries;
@@ -89,14 +99,14 @@ static int64_t first_guess(const struct player *player, int threads)
                                                 BLOCK_ALIGNMENT * BLOCK_ALIGNMENT
                                           : 0;
         peak = live - idle > peak ? live - idle : peak;
-        if (!schedule->keeps_updates && !part->is_tiled && part->entries > largest_batch)
-            largest_batch = part->entries;
+        if (!schedule->keeps_updates && !part->is_tiled && part->entries > largest)
+            largest = part->entries;
         for (; !schedule->keeps_updates && done < schedule->release_count &&
                schedule->parts[schedule->release_order[done]].last_reader == p;
              done++)
             live -= schedule->parts[schedule->release_order[done]].entries;
     }
-    return peak + 2 * (int64_t)(threads - 1) * largest_batch;
+    return peak + 2 * (int64_t)(threads - 1) * largest;
 }
 
 int64_t panels_start(const struct plan *plan, const struct partition *partition, int32_t p,
@@ -131,6 +141,7 @@ hicond_status plan_pool(const struct plan *plan, struct schedule *schedule, int 
                                 .is_odd = is_odd,
                                 .panels_end = schedule->lodges_blocks ? panels_end : NULL,
                                 .places = places,
+                                .lead = 4 * threads,
                                 .origin = lodging_origin(plan)};
         schedule->pool_entries = first_guess(&player, threads);
         while (!play(player, plan->entries))

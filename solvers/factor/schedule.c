@@ -11,7 +11,7 @@ static const double merge_cost = 30;      /* of an entry of a front */
 static const double front_cost = 2e4;     /* of any front */
 static const double smallest_part = 4e6;  /* several times a task's own cost */
 static const double largest_part = 1.5e8; /* each thread has a stack for the largest */
-static const double parts_per_thread = 24;
+static const double parts_per_thread = 48;
 
 static double cost_of(const struct plan *plan, int32_t f)
 {
