@@ -55,13 +55,29 @@ static unsigned usual_solvers(const struct model *model, enum kind kind)
     return solvers | (kind == KIND_GENERAL ? ONLY_UMFPACK : 0);
 }
 
+/* A shared machine is slow for seconds at a time, so the solvers take turns. */
+static void measure_round(const struct settings *settings, const struct model *model,
+                          const struct problem *problem, struct comparison *c)
+{
+    struct workload workload = {.refactors = true};
+    struct result results[SOLVERS];
+    measure_all(settings, problem, solvers_for(settings, problem->kind, usual_solvers(model, problem->kind)), workload, results);
+    for (enum solver solver = HICOND; solver < SOLVERS; solver++)
+        keep_best(&c->results[solver], &results[solver]);
+    for (const int *threads = settings->threads + 1; *threads; threads++)
+        if (*threads == 1 && results[HICOND].has_run) {
+            struct result alone = noted(measure(settings, problem, HICOND, 1, workload));
+            keep_best(&c->on_one_thread, &alone);
+        }
+}
+
 void compare_on_model(const struct settings *settings, const struct model *model, int size)
 {
     static const enum figure figures[] = {
         ANALYSIS,       FIRST_FACTORIZATION, END_TO_END, REFACTORIZATION, SOLVE_ONE, SOLVE_BLOCK,
         FACTOR_ENTRIES, FACTOR_FLOPS,        PEAK_BYTES, BACKWARD_ERROR,  FIGURES};
     struct problem problem = model->make(size);
-    struct workload workload = {.refactors = true};
+    
     struct comparison c = {.dimension = model->dimension,
                            .n = problem.n,
                            .width = problem.width,
@@ -70,12 +86,10 @@ void compare_on_model(const struct settings *settings, const struct model *model
     (void)snprintf(c.name, sizeof c.name, "%s", model->name);
     printf("\n## %s\n\nn = %d, with %d nonzeros: %s.\n\n", model->name, problem.n,
            problem.whole.start[problem.n], model->description);
-    measure_all(settings, &problem,
-                solvers_for(settings, problem.kind, usual_solvers(model, problem.kind)), workload,
-                c.results);
-    for (const int *threads = settings->threads + 1; *threads; threads++)
-        if (*threads == 1 && c.results[HICOND].has_run)
-            c.on_one_thread = noted(measure(settings, &problem, HICOND, 1, workload));
+    for (enum solver solver = HICOND; solver < SOLVERS; solver++)
+        c.results[solver] = no_result();
+    for (int round = 0; round < settings->rounds; round++)
+        measure_round(settings, model, &problem, &c);
     print_comparison(c.results, figures);
     record_comparison(&c);
     (void)sample_peak(settings);

@@ -14,7 +14,7 @@
 #include <unistd.h>
 
 /* A step is repeated at least until the first has passed, and no longer once the second has. */
-#define SHORTEST_TIMING 0.03
+#define SHORTEST_TIMING(n) ((n) < 100000 ? 0.03 : 0.2)
 #define LONGEST_TIMING 1.0
 /* A step this long gains nothing from fewer threads: it is all dense products, or the solver has
  * threads of its own. */
@@ -128,7 +128,7 @@ static void set_up(struct trial *trial)
 static double time_repeatedly(struct trial *trial, void (*step)(struct trial *))
 {
     double best = INFINITY, spent = 0;
-    for (int done = 0; spent < SHORTEST_TIMING || (done < trial->repeats && spent < LONGEST_TIMING);
+    for (int done = 0; spent < SHORTEST_TIMING(trial->job.problem->n) || (done < trial->repeats && spent < LONGEST_TIMING);
          done++) {
         double seconds = time_once(trial, step);
         best = fmin(best, seconds);
@@ -260,7 +260,7 @@ static void warm_free_pages(const struct problem *problem)
 {
     double entries = problem->whole.start ? problem->whole.start[problem->n] : 10.0 * problem->n;
     size_t bytes =
-        (size_t)fmin(32e6 + 1000 * entries, fmin(2e9, (double)sysconf(_SC_PHYS_PAGES) * 4096 / 8));
+        (size_t)fmin(16e6 + 1000 * entries, fmin(2e9, (double)sysconf(_SC_PHYS_PAGES) * 4096 / 8));
     char *pages = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (pages == MAP_FAILED)
         return;

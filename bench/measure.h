@@ -35,7 +35,7 @@ struct settings {
     unsigned solvers;                    /* 0 leaves the choice to each problem */
     int threads[MOST_THREAD_COUNTS + 1]; /* and then 0 */
     const char *options[2 * MOST_OPTIONS + 1];
-    int repeats, solves;
+    int repeats, rounds, solves;
     const char *matrices, *only, *plot, *chart;
 };
 

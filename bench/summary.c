@@ -53,7 +53,7 @@ void print_method(const struct settings *settings)
     printf(".\n%s, with its %s kernels.\nThreads:", openblas_get_config(), openblas_get_corename());
     for (const int *threads = settings->threads; *threads; threads++)
         printf(" %d%s", *threads, threads[1] ? "," : ".");
-    printf(" Repeats: %d.\n", settings->repeats);
+    printf(" Repeats: %d. Rounds: %d.\n", settings->repeats, settings->rounds);
 }
 
 static double gain_of(const struct comparison *c, unsigned peers, enum figure figure)
