@@ -6,6 +6,7 @@
  * two can cancel to less than a fifth, and more would have to do so by chance in both mixtures.
  */
 #include "runtime/parallel.h"
+#include "runtime/prefetch.h"
 #include "solvers/solve/residual.h"
 
 #include <string.h>
@@ -51,10 +52,15 @@ static void add_four(const struct mixer *m, const struct vectors *vectors, int f
     memcpy(w, m->weight[first], sizeof w);
     for (int k = 0; k < 4; k++)
         v[k] = parts_of(vectors, first + k < m->whole->count ? first + k : first) + row * PARTS;
-    for (int64_t i = 0; i < rows * PARTS; i++)
+    /* Each call starts four new streams, so it asks for those of the next. */
+
+    int64_t ahead = first + 8 <= m->whole->count ? 4 * vectors->column_step * PARTS : 0;
+    for (int64_t i = 0; i < rows * PARTS; i++) {
+        prefetch_line(v[0] + i % 4 * (ahead / 4) + ahead + i);
         for (int k = 0; k < 2; k++)
             sums[i][k] +=
                 (v[0][i] * w[0][k] + v[1][i] * w[1][k]) + (v[2][i] * w[2][k] + v[3][i] * w[3][k]);
+    }
 }
 
 static void mix_rows(const struct mixer *m, const struct vectors *vectors, int64_t row,

@@ -1,4 +1,5 @@
 /* Supernodes, and their amalgamation under the cost model. */
+#include "runtime/parallel.h"
 #include "solvers/tree/arrays.h"
 #include "solvers/tree/cost.h"
 #include "solvers/tree/fronts.h"
@@ -8,17 +9,21 @@
  * Cheap merges must come first: a chain would otherwise grow one unknown at a time, far beyond its
  * best length, since each step alone looks like a gain.
  */
-static const double allowed_share[] = {1.0 / 32, 1.0 / 16, 1.0 / 8, 1.0 / 4, 1.0 / 2, 0.75, 1};
+static const double allowed_share[] = {0, 1.0 / 32, 1.0 / 16, 1.0 / 8, 1.0 / 4, 1.0 / 2, 0.75, 1};
+enum { ROUNDS = sizeof allowed_share / sizeof *allowed_share };
+
+enum { RANGE = 1 << 15 }; /* steps; fixed, so that the threads do not change the fronts */
 
 /* A front bears the number of its last step. */
 struct merger {
     struct front_shape *shapes;
     int32_t *merged_into; /* union-find links */
-    int32_t *alive;       /* the fronts, ascending */
-    int32_t alive_count;
+
     /* Optional, by step: the second largest boundary among its children. */
     const int32_t *rival_boundary;
     int32_t apart_from;
+    uint8_t *due; /* by front: the round in which to look at it again */
+    int round;
 };
 
 /* A large separator that joined the one above it would make a T, which clusters badly. */
@@ -48,24 +53,56 @@ static void merge(struct merger *merger, int32_t front, int32_t into)
     merger->merged_into[front] = into;
 }
 
-static void merge_into_parents(struct merger *merger, double share)
+/* The front that a step has gone into, as far as the steps before `end` tell. */
+static int32_t front_before(int32_t *merged_into, int32_t step, int64_t end)
 {
-    int32_t left = 0;
-    for (int32_t k = 0; k < merger->alive_count; k++) {
-        int32_t front = merger->alive[k];
-        const struct front_shape *shape = &merger->shapes[front];
-        if (shape->parent >= 0 && !stays_apart(merger, shape)) {
-            int32_t above = find_root(merger->merged_into, shape->parent);
-            const struct front_shape *parent = &merger->shapes[above];
-            if (merging_work(shape->interior, shape->boundary, parent->interior,
-                             parent->boundary) <= share * front_overhead(shape->boundary)) {
-                merge(merger, front, above);
-                continue;
-            }
-        }
-        merger->alive[left++] = front;
+    int32_t front = step;
+    while (front < end && merged_into[front] != front)
+        front = merged_into[front];
+    for (int32_t next; step != front; step = next) {
+        next = merged_into[step];
+        merged_into[step] = front;
     }
-    merger->alive_count = left;
+    return front;
+}
+
+/* The first round that would merge the two as they stand. Merges only raise what that costs. */
+static int first_round_for(const struct front_shape *shape, const struct front_shape *parent)
+{
+    double work =
+        merging_work(shape->interior, shape->boundary, parent->interior, parent->boundary);
+    double overhead = front_overhead(shape->boundary);
+    int round = 0;
+#pragma GCC unroll 8
+    for (int k = 0; k < ROUNDS; k++)
+        round += work > allowed_share[k] * overhead;
+    return round;
+}
+
+/* A front whose parent lies beyond the range stays due. */
+static void merge_in_range(void *context, int64_t begin, int64_t end)
+{
+    struct merger merger = *(const struct merger *)context;
+    for (int32_t front = (int32_t)begin; front < end; front++) {
+        if (merger.due[front] != merger.round) {
+            const uint8_t *next = memchr(merger.due + front, merger.round, (size_t)(end - front));
+            if (!next)
+                return;
+            front = (int32_t)(next - merger.due);
+        }
+        const struct front_shape *shape = &merger.shapes[front];
+        if (shape->parent < 0 || stays_apart(&merger, shape)) {
+            merger.due[front] = ROUNDS;
+            continue;
+        }
+        int32_t above = front_before(merger.merged_into, shape->parent, end);
+        if (above >= end)
+            continue;
+        int first = first_round_for(shape, &merger.shapes[above]);
+        merger.due[front] = first > merger.round ? first : ROUNDS;
+        if (first <= merger.round)
+            merge(&merger, front, above);
+    }
 }
 
 /*
@@ -77,9 +114,10 @@ static void bundle_siblings(struct merger *merger, const struct elimination *eli
                             int32_t *open)
 {
     int32_t open_root = -1;
-    for (int32_t k = 0; k < merger->alive_count; k++) {
-        int32_t front = merger->alive[k], parent = merger->shapes[front].parent;
-        int32_t boundary = merger->shapes[front].boundary;
+    for (int32_t front = 0; front < elimination->count; front++) {
+        if (merger->merged_into[front] != front)
+            continue;
+        int32_t parent = merger->shapes[front].parent, boundary = merger->shapes[front].boundary;
         if (boundary != (parent < 0 ? 0 : elimination->weight[parent]))
             continue;
         int32_t *bundle = parent < 0 ? &open_root : &open[parent];
@@ -95,10 +133,10 @@ static void bundle_siblings(struct merger *merger, const struct elimination *eli
 hicond_status amalgamate(const struct elimination *elimination, const struct tree_request *request,
                          struct front_shape *shapes, int32_t *front_count, int32_t *front_of)
 {
-    int32_t steps = elimination->count, *work = allocate_indices(2 * (int64_t)steps);
+    int32_t steps = elimination->count, *work = allocate_indices((int64_t)steps + steps / 4 + 1);
     if (!work)
         return HICOND_NO_MEMORY;
-    struct merger merger = {shapes, work, work + steps, steps, NULL, request->clusters_from};
+    struct merger merger = {shapes, work, NULL, request->clusters_from, NULL, 0};
     if (request->clusters_from > 0) {
         find_rivals(elimination, work, front_of);
         merger.rival_boundary = front_of;
@@ -106,12 +144,14 @@ hicond_status amalgamate(const struct elimination *elimination, const struct tre
     for (int32_t k = 0; k < steps; k++) {
         shapes[k] = (struct front_shape){elimination->weight[k], elimination->boundary[k],
                                          elimination->parent[k]};
-        merger.merged_into[k] = merger.alive[k] = k;
+        merger.merged_into[k] = k;
     }
-    merge_into_parents(&merger, 0);
+    merger.due = memset(work + steps, 0, (size_t)steps);
+    for (; merger.round < (request->adds_no_zeros ? 1 : ROUNDS); merger.round++) {
+        parallel_for(request->threads, steps, RANGE, merge_in_range, &merger);
+        merge_in_range(&merger, 0, steps);
+    }
     if (!request->adds_no_zeros) {
-        for (size_t round = 0; round < sizeof allowed_share / sizeof *allowed_share; round++)
-            merge_into_parents(&merger, allowed_share[round]);
         set_to_none(front_of, steps);
         bundle_siblings(&merger, elimination, front_of);
     }
