@@ -61,7 +61,9 @@ static void measure_round(const struct settings *settings, const struct model *m
 {
     struct workload workload = {.refactors = true};
     struct result results[SOLVERS];
-    measure_all(settings, problem, solvers_for(settings, problem->kind, usual_solvers(model, problem->kind)), workload, results);
+    measure_all(settings, problem,
+                solvers_for(settings, problem->kind, usual_solvers(model, problem->kind)), workload,
+                results);
     for (enum solver solver = HICOND; solver < SOLVERS; solver++)
         keep_best(&c->results[solver], &results[solver]);
     for (const int *threads = settings->threads + 1; *threads; threads++)
@@ -77,7 +79,7 @@ void compare_on_model(const struct settings *settings, const struct model *model
         ANALYSIS,       FIRST_FACTORIZATION, END_TO_END, REFACTORIZATION, SOLVE_ONE, SOLVE_BLOCK,
         FACTOR_ENTRIES, FACTOR_FLOPS,        PEAK_BYTES, BACKWARD_ERROR,  FIGURES};
     struct problem problem = model->make(size);
-    
+
     struct comparison c = {.dimension = model->dimension,
                            .n = problem.n,
                            .width = problem.width,

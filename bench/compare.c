@@ -60,8 +60,8 @@ static void print_help(void)
            "                     stands for all that have it\n"
            "  --threads LIST     hicond takes the first count, and a peer its best (all cores, 1)\n"
            "  --repeats COUNT    timings of a step, of which the best is reported (3)\n"
-           "  --rounds COUNT     turns of each solver on a model problem, of which the best counts (1)\n"
-"  --set NAME=VALUE   an option of hicond; may be repeated\n"
+           "  --rounds COUNT     turns of each solver on a model; the best counts (1)\n"
+           "  --set NAME=VALUE   an option of hicond; may be repeated\n"
            "  --solves COUNT     solves in the heat experiment (1000)\n"
            "  --matrices FOLDER  public matrices and their INDEX.tsv\n"
            "                     ($HICOND_SHARED/data/matrices)\n"
@@ -117,18 +117,13 @@ static void add_option(char *setting, const char **options)
 
 static void read_flags(int argc, char **argv, struct settings *settings)
 {
-    static const struct option flags[] = {{"solvers", required_argument, NULL, 's'},
-                                          {"threads", required_argument, NULL, 't'},
-                                          {"repeats", required_argument, NULL, 'r'},
-                                          {"rounds", required_argument, NULL, 'R'},
-{"set", required_argument, NULL, '='},
-                                          {"solves", required_argument, NULL, 'n'},
-                                          {"matrices", required_argument, NULL, 'm'},
-                                          {"only", required_argument, NULL, 'o'},
-                                          {"plot", required_argument, NULL, 'p'},
-                                          {"chart", required_argument, NULL, 'c'},
-                                          {"help", no_argument, NULL, 'h'},
-                                          {NULL, 0, NULL, 0}};
+    static const struct option flags[] = {
+        {"solvers", required_argument, NULL, 's'},  {"threads", required_argument, NULL, 't'},
+        {"repeats", required_argument, NULL, 'r'},  {"rounds", required_argument, NULL, 'R'},
+        {"set", required_argument, NULL, '='},      {"solves", required_argument, NULL, 'n'},
+        {"matrices", required_argument, NULL, 'm'}, {"only", required_argument, NULL, 'o'},
+        {"plot", required_argument, NULL, 'p'},     {"chart", required_argument, NULL, 'c'},
+        {"help", no_argument, NULL, 'h'},           {NULL, 0, NULL, 0}};
     for (int flag; (flag = getopt_long(argc, argv, "", flags, NULL)) != -1;) {
         if (flag == 's')
             settings->solvers = read_solvers(optarg);
@@ -137,8 +132,8 @@ static void read_flags(int argc, char **argv, struct settings *settings)
         else if (flag == 'r')
             settings->repeats = number_of("--repeats", optarg, 1, INT_MAX);
         else if (flag == 'R')
- settings->rounds = number_of("--rounds", optarg, 1, INT_MAX);
- else if (flag == '=')
+            settings->rounds = number_of("--rounds", optarg, 1, INT_MAX);
+        else if (flag == '=')
             add_option(optarg, settings->options);
         else if (flag == 'n')
             settings->solves = number_of("--solves", optarg, 1, INT_MAX);
@@ -218,7 +213,7 @@ int main(int argc, char **argv)
     (void)snprintf(matrices, sizeof matrices, "%s/data/matrices", shared ? shared : ".");
     struct settings settings = {.threads = {cores, cores > 1},
                                 .repeats = 3,
-.rounds = 1,
+                                .rounds = 1,
                                 .solves = 1000,
                                 .matrices = matrices,
                                 .only = ""};

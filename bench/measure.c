@@ -128,7 +128,8 @@ static void set_up(struct trial *trial)
 static double time_repeatedly(struct trial *trial, void (*step)(struct trial *))
 {
     double best = INFINITY, spent = 0;
-    for (int done = 0; spent < SHORTEST_TIMING(trial->job.problem->n) || (done < trial->repeats && spent < LONGEST_TIMING);
+    for (int done = 0; spent < SHORTEST_TIMING(trial->job.problem->n) ||
+                       (done < trial->repeats && spent < LONGEST_TIMING);
          done++) {
         double seconds = time_once(trial, step);
         best = fmin(best, seconds);

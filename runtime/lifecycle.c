@@ -91,12 +91,14 @@ int usable_threads(int requested)
 
 void expect_work(double seconds)
 {
-    static const double worth_starting = 0.025; /* twice what the start takes */
-    static _Atomic double expected;
+    enum { WORTH_STARTING = 25000000 }; /* nanoseconds; twice what the start takes */
+    static _Atomic int64_t expected;
     struct call *call = call_current();
     if (!call || !call->may_put_off_start || !pthread_equal(call->thread, pthread_self()))
         return;
-    call->is_light = !runtime_is_running() && (expected = expected + seconds) < worth_starting;
+    int64_t more = seconds < 1 ? (int64_t)(1e9 * seconds) : WORTH_STARTING;
+    call->is_light =
+        !runtime_is_running() && atomic_fetch_add(&expected, more) + more < WORTH_STARTING;
 }
 
 static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *walk)

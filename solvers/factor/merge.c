@@ -185,10 +185,9 @@ struct square {
 
 static struct square square_of(const struct factor *factor, const struct front *front, int side)
 {
-    return (struct square){front, work_block(factor, front->model, side, NULL),
-                           work_block(factor, front->model, opposite(factor, side), NULL),
-                           work_block(factor, front->model, 0, NULL),
-                           factor->settings.is_hermitian};
+    return (struct square){front, pooled_block(factor, front->model, side),
+                           pooled_block(factor, front->model, opposite(factor, side)),
+                           pooled_block(factor, front->model, 0), factor->settings.is_hermitian};
 }
 
 static inline scalar square_entry(const struct square *s, struct line a, struct line b)

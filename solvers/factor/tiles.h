@@ -32,15 +32,23 @@ static inline scalar *factor_tile(const struct factor *factor, const struct fron
     return tile;
 }
 
-/* `scratch` is that of the running task; a pooled front needs none. */
-static inline scalar *work_block(const struct factor *factor, int32_t f, int side, void *scratch)
+static inline scalar *pooled_block(const struct factor *factor, int32_t f, int side)
 {
     const struct plan *plan = factor->plan;
     int64_t place = factor->schedule.work_place[f];
+    scalar *base = place >= 0
+                       ? (scalar *)factor->pool + place
+                       : (scalar *)factor->side[plan->sides - 1] + (lodging_origin(plan) + place);
+    return side ? base + work_entries(&plan->fronts[f]) : base;
+}
+
+/* `scratch` is that of the running task; a pooled front needs none. */
+static inline scalar *work_block(const struct factor *factor, int32_t f, int side, void *scratch)
+{
+    if (factor->schedule.is_pooled[f])
+        return pooled_block(factor, f, side);
     scalar *base =
-        !factor->schedule.is_pooled[f] ? (scalar *)scratch + kernel_scratch_entries(plan) + place
-        : place >= 0                   ? (scalar *)factor->pool + place
-                     : (scalar *)factor->side[plan->sides - 1] + (lodging_origin(plan) + place);
+        (scalar *)scratch + kernel_scratch_entries(factor->plan) + factor->schedule.work_place[f];
     return side ? base + work_entries(&factor->plan->fronts[f]) : base;
 }
 

@@ -62,11 +62,11 @@ struct matrix {
     bool is_complex, is_single;
     bool has_elements;
     bool has_values;
+    bool is_lean;
     bool has_symmetric_pattern; /* if that is known */
     struct elements elements;
-    struct sparse rows; /* with elements, or if it is lean, valid only after matrix_assemble */
-    int64_t nonzeros;   /* of the rows, unless it has elements */
-    bool is_lean;
+    struct sparse rows;   /* with elements, or if it is lean, valid only after matrix_assemble */
+    int64_t nonzeros;     /* of the rows, unless it has elements */
     double *given_values; /* of a lean matrix, in the caller's order */
 
     /* Found by matrix_load_values. */

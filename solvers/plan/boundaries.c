@@ -178,7 +178,7 @@ static hicond_status draft_span(const struct builder *b, struct desk *desk, int3
         uncounted += b->plan->fronts[f].boundary;
         if (uncounted < ROWS_AT_ONCE && f < end - 1)
             continue;
-        if ((finder->rows_left -= uncounted) < 0)
+        if (atomic_fetch_sub(&finder->rows_left, uncounted) < uncounted)
             return HICOND_BAD_INPUT;
         uncounted = 0;
     }

@@ -43,7 +43,8 @@ struct plan {
      */
     int32_t first_phantom;
     int sides;
-    bool stores_inverses; /* a diagonal tile has room for a whole square */
+    bool stores_inverses;     /* a diagonal tile has room for a whole square */
+    bool reads_given_entries; /* see entry_source */
     struct front *fronts;
     int32_t *child_start, *children;
 
@@ -58,7 +59,6 @@ struct plan {
     int64_t entry_count;
     /* Into the rows' values, or the given ones. With one side it is the entry's mirror image. */
     struct integers entry_source;
-    bool reads_given_entries;
     int32_t *entry_offset; /* into the tile */
 
     /* Elements by front, or NULL. Those with nothing to eliminate come last, after every front. */

@@ -127,8 +127,22 @@ static void a_workstation_uses_all_its_cores(void)
     setenv("HICOND_WORKERS", "4", 1);
     pretend_quota(own_folder());
     CHECK(default_threads() == 32);
-    check_threaded_solve("");
+    check_threaded_solve("granularity=front");
     check_all_run_at_once(32);
+}
+
+static void light_work_starts_the_runtime_once_it_adds_up(void)
+{
+    setenv("HWLOC_SYNTHETIC", "core:2 pu:1", 1);
+    pretend_quota(own_folder());
+    struct problem p = threaded_problem();
+    hicond_solver *solver = set_up(&p, "");
+    const void *first = check_solve(solver, &p);
+    CHECK(!runtime_is_running());
+    for (int repeat = 0; repeat < 100 && !runtime_is_running(); repeat++)
+        CHECK_OK(hicond_factor(solver, &p.a));
+    CHECK(runtime_is_running() && same_bits(&p, check_solve(solver, &p), first));
+    hicond_free(solver);
 }
 
 static void each_team_has_a_run_of_neighbouring_cores(void)
@@ -172,6 +186,7 @@ void cores_cases(void)
     RUN_APART(the_tightest_quota_caps_the_threads);
     RUN_APART(a_team_of_two_gives_the_same_bits);
     RUN_APART(a_workstation_uses_all_its_cores);
+    RUN_APART(light_work_starts_the_runtime_once_it_adds_up);
     RUN_APART(each_team_has_a_run_of_neighbouring_cores);
     RUN_APART(workers_touch_the_factor_first);
 }

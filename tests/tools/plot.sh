@@ -67,9 +67,9 @@ plot_without_a_factor() {
 
 a_plot_that_cannot_be_written_is_refused_first() {
     echo "no matrix" >a.mtx
-    exits 1 info a.mtx --plot missing/plot.svg
+    exits 2 info a.mtx --plot missing/plot.svg
     grep -q "missing/plot.svg" stderr
-    exits 1 info a.mtx --plot plot.svg
+    exits 2 info a.mtx --plot plot.svg
     [[ ! -e plot.svg ]]
 }
 

@@ -125,7 +125,8 @@ static void every_cut_separates(void)
                 ? random_rows(n, 1 + trial % 2, trial % 20 == 1 ? 0.9 : random_uniform(0, 4.0 / n))
                 : random_triangles(5 + trial / 3, true);
         struct graph graph = weighted_graph(&matrix);
-        checked_cut(&graph, NULL, (struct diligence){1 + trial % 2, 2, 1 + trial % 4, trial % 5});
+        checked_cut(&graph, NULL,
+                    (struct diligence){1 + trial % 2, 2, 1 + trial % 4, trial % 5, false});
         graph_release(&graph);
     }
 }
