@@ -1,4 +1,5 @@
 /* Which cores are used, and teams where they outnumber the workers. */
+#include "runtime/lifecycle.h"
 #include "runtime/quota.h"
 #include "runtime/tasks.h"
 #include "runtime/topology.h"

@@ -32,7 +32,8 @@ INLINE double largest_entry(const scalar *column, int first, int end, int skippe
 INLINE bool leads_column(int rows, const scalar *column, double share, double null_tolerance)
 {
     double size = ROUGH_MAGNITUDE(column[0]);
-    return size > null_tolerance && !exceeds(rows, column, (real)(size * (0.999 / PARTS / share)));
+    return size > null_tolerance &&
+           !exceeds(rows - 1, column + 1, (real)(size * (0.999 / PARTS / share)));
 }
 
 INLINE void copy_entries(int count, const scalar *from, scalar *to)
