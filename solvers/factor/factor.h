@@ -68,6 +68,7 @@ struct factor_run {
     bool bounds_both_sides;  /* LU bounds the rows of U by their pivots, as it does the columns of L
                               */
     double shift;            /* of the diagonal, in compressed fronts */
+    bool is_sequential;      /* on one thread, whose compressed fronts take the least memory */
     const uint8_t *is_clean; /* optional, by front: its factor and update stay as they are */
     hicond_progress progress;
     void *progress_user;

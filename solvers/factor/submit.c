@@ -362,7 +362,7 @@ hicond_status factor_compute(struct factor_run *run)
     TRY(offload_begin(run, &s.offloaded, &s.graph));
     if (factor->settings.uses_blas)
         blas_enter();
-    if (factor->schedule.uses_runtime && !s.graph)
+    if (factor->schedule.uses_runtime && !s.graph && !run->is_sequential)
         s.graph = graph_open(factor->settings.threads, factor->scratch, factor->scratch_bytes);
     submit_all(&s);
     graph_close(s.graph);

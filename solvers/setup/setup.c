@@ -20,8 +20,7 @@ struct attempt {
     int64_t first_entries; /* of the factor, before any repair */
     double null_tolerance; /* negative until it is chosen */
     double too_low, too_high;
-    bool is_done;
-};
+    bool is_sequential, is_done; };
 
 static hicond_status plan_for_values(struct setup *setup)
 {
@@ -81,6 +80,7 @@ static hicond_status compute(struct attempt *a, struct factor_run *run)
     run->null_tolerance = a->null_tolerance;
     run->growth_bound = tolerable_growth(a) / (is_strict(setup) || is_narrow ? 3 : 10);
     run->bounds_both_sides = setup->experience.needs_bounded_rows;
+    run->is_sequential = a->is_sequential;
     run->shift = diagonal_shift(setup);
     run->progress = setup->options.progress;
     run->progress_user = setup->options.progress_user;
@@ -308,6 +308,12 @@ static hicond_status make_pass(struct attempt *a)
     struct factor_run run = {0};
     system_forget_values(&setup->system);
     hicond_status computed = compute(a, &run);
+    /* What compressed fronts hold at once depends on how the threads happen to run. */
+    if (computed == HICOND_NO_MEMORY && run.is_out_of_memory && !a->is_sequential &&
+        run.factor->throttle && run.factor->schedule.uses_runtime) {
+        a->is_sequential = true;
+        return HICOND_OK;
+    }
     if (computed != HICOND_OK) /* the next pass does without a GPU that has failed */
         return run.has_lost_gpu ? HICOND_OK : computed;
     if (run.stop_after < INT32_MAX)
