@@ -20,7 +20,8 @@ struct attempt {
     int64_t first_entries; /* of the factor, before any repair */
     double null_tolerance; /* negative until it is chosen */
     double too_low, too_high;
-    bool is_sequential, is_done; };
+    bool is_sequential, is_done;
+};
 
 static hicond_status plan_for_values(struct setup *setup)
 {

@@ -13,7 +13,8 @@ static const double good_enough = 16;     /* needs no refinement */
 static const double good_when_mixed = 2;  /* as good as a factor in double precision */
 static const double as_scaled_leeway = 8; /* how much more the stricter measures may show */
 static const double by_rows_leeway = 256;
-static const double good_in_a_mixture = 8; /* mostly four times too high, but errors can cancel there */
+static const double good_in_a_mixture =
+    8; /* mostly four times too high, but errors can cancel there */
 static const double worth_gmres = 40;
 static const double inaccurate = 500;
 static const double inconsistent = 1e5; /* rounding in a whole part gathers in its held row */
