@@ -311,7 +311,7 @@ static hicond_status make_pass(struct attempt *a)
     hicond_status computed = compute(a, &run);
     /* What compressed fronts hold at once depends on how the threads happen to run. */
     if (computed == HICOND_NO_MEMORY && run.is_out_of_memory && !a->is_sequential &&
-        run.factor->throttle && run.factor->schedule.uses_runtime) {
+        setup->system.factor.throttle && setup->system.factor.schedule.uses_runtime) {
         a->is_sequential = true;
         return HICOND_OK;
     }
