@@ -38,7 +38,6 @@ static void clear(const struct target *t)
 static inline void add_listed(const struct target *t, const wide *values, struct integers source,
                               const int64_t *start)
 {
-
     const struct plan *plan = t->factor->plan;
     const int32_t *offset = plan->entry_offset;
     bool is_mirrored = t->factor->settings.is_hermitian;
@@ -327,6 +326,11 @@ void TYPED(merge_small_front)(const struct step *step, void *scratch)
     const struct plan *plan = factor->plan;
     const struct front *front = &plan->fronts[step->front];
     const struct kernels *kernels = kernels_of(factor);
+    bool has_plain_lists = !plan->elements && plan->sides == 1 && !plan->entry_source.is_long;
+    for (int tile = 0; !has_plain_lists && tile < 3; tile++) {
+        struct step own = {step->run, step->front, tile > 0, tile > 1, .skips_children = true};
+        TYPED(merge_step)(&own, scratch);
+    }
     for (int side = 0; side < plan->sides; side++) {
         struct front_merge m = {.interior = front->interior,
                                 .diagonal = work_block(factor, step->front, side, scratch),
@@ -335,16 +339,7 @@ void TYPED(merge_small_front)(const struct step *step, void *scratch)
                                 .below_ld = front->boundary,
                                 .update_ld = padded_height(front->boundary)};
         m.update = m.diagonal + work_offset(front, 1, 1);
-        if (plan->elements || plan->sides == 2 || plan->entry_source.is_long) {
-            for (int tile = 0; tile < 3; tile++)
-                TYPED(merge_tile)
-            (&(struct step){step->run, step->front, tile > 0, tile > 1, .skips_children = true},
-             side,
-             tile == 0   ? m.diagonal
-             : tile == 1 ? m.below
-                         : m.update,
-             scratch);
-        } else {
+        if (has_plain_lists) {
             memset(m.below, 0, (size_t)front->interior * front->boundary * sizeof(scalar));
             memset(m.diagonal, 0, (size_t)work_entries(front) * sizeof(scalar));
             add_front_entries(step, &m);

@@ -4,7 +4,7 @@
  * releases that are long past, and many parts can run at once.
  *
  * Panels are written in order, so the factor's end is idle for most of a run. A block that is read
- * for the last time before the panels reach it lodges there, which halves the pool in 3D.
+ * for the last time before the panels reach it lodges there, which shrinks the pool.
  */
 #include "runtime/gaps.h"
 #include "runtime/memory.h"

@@ -128,13 +128,9 @@ static void describe_parts(const struct plan *plan, const struct partition_rule 
 static bool is_chain(const struct plan *plan, const struct schedule *schedule)
 {
     double chain = 0;
-    for (int32_t p = schedule->partition.count - 1; p >= 0; p--) {
-        bool is_link = p + 1 == schedule->partition.count ||
-                       parent_part(plan, &schedule->partition, p) == p + 1;
-        if (!is_link)
-            break;
+    for (int32_t last = schedule->partition.count - 1, p = last;
+         p >= 0 && (p == last || parent_part(plan, &schedule->partition, p) == p + 1); p--)
         chain += schedule->parts[p].is_tiled ? 0 : schedule->parts[p].cost;
-    }
     return chain > 0.8 * schedule->cost;
 }
 

@@ -135,7 +135,6 @@ static void run_batch(const void *arguments, void *scratch)
     const struct factor *factor = job->run->factor;
     const int32_t *first = factor->schedule.partition.first + job->number;
     for (int32_t f = first[0]; f < first[1]; f++) {
-
         if (is_skipped(job->run, f))
             continue;
         if (is_small_front(factor->plan, &factor->plan->fronts[f]))

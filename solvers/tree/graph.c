@@ -17,7 +17,6 @@ void graph_release(struct graph *graph)
 
 int graph_ranges(int64_t edges, int threads)
 {
-
     int64_t ranges = edges < 2LL * SMALLEST_RANGE ? 1 : usable_threads(threads);
     ranges = ranges > 1 && ranges > edges / SMALLEST_RANGE ? edges / SMALLEST_RANGE : ranges;
     return ranges < MOST_RANGES ? (int)ranges : MOST_RANGES;
